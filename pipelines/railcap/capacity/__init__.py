@@ -1,0 +1,1 @@
+"""How much of the track the trains take."""

@@ -1,0 +1,1 @@
+"""Who wants to travel where, and how full the trains are."""

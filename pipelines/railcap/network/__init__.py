@@ -1,0 +1,1 @@
+"""Points, links and sections, and the trains laid over them."""

@@ -1,0 +1,91 @@
+"""A step of the pipeline: a SQL file or a plain function, and the tables that it fills."""
+
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import polars as pl
+
+from railcap import bundled
+from railcap.findings import Log
+from railcap.settings import Settings
+from railcap.study import Study
+from railcap.tables import TABLES, Table
+from railcap.warehouse import Warehouse
+
+Stage = Literal["inputs", "network", "capacity", "demand", "planning", "result"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """Fills `outputs` from `inputs`. `function` is None for a SQL step."""
+
+    outputs: tuple[Table, ...]
+    inputs: tuple[str, ...]
+    stage: Stage
+    function: Callable[..., Any] | None = None
+    per_scenario: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.outputs[0].name
+
+    def run(self, study: Study, warehouse: Warehouse, log: Log) -> list[pl.DataFrame]:
+        """The new content of each output table."""
+        if self.function is None:
+            return [warehouse.query(sql_text(self.name))]
+        frames = {name: warehouse.read(name) for name in self.inputs}
+        if not self.per_scenario:
+            return self._call(study, frames, log)
+        results = []
+        for scenario in study.scenarios:
+            own = {
+                name: frame.filter(scenario=scenario.name) if TABLES[name].per_scenario else frame
+                for name, frame in frames.items()
+            }
+            own_log = Log()
+            outputs = self._call(study, own, own_log)
+            results.append(
+                [frame.with_columns(scenario=pl.lit(scenario.name)) for frame in outputs]
+            )
+            log.findings += [replace(found, scenario=scenario.name) for found in own_log.findings]
+        return [pl.concat(parts) for parts in zip(*results, strict=True)]
+
+    def _call(self, study: Study, frames: dict[str, pl.DataFrame], log: Log) -> list[pl.DataFrame]:
+        assert self.function is not None
+        offered = {**dict(study.settings), "study": study, "log": log, **frames}
+        wanted = inspect.signature(self.function).parameters
+        with log.catching():
+            result = self.function(**{name: offered[name] for name in wanted})
+            outputs = result if isinstance(result, tuple) else (result,)
+            return [
+                table.conform(frame) for table, frame in zip(self.outputs, outputs, strict=True)
+            ]
+        return [table.empty() for table in self.outputs]
+
+
+def python(stage: Stage, function: Callable[..., Any], *outputs: Table) -> Step:
+    """A step that calls a function, whose parameter names say what it is given.
+
+    A parameter is a table, a top-level key of study.toml (`capacity`, `aliases`), `log` or
+    `study`. A function that takes a table with a scenario column is called once per scenario,
+    with that scenario's rows, and need not return the column. Several outputs come as a tuple.
+    """
+    parameters = inspect.signature(function).parameters
+    if unknown := set(parameters) - {*TABLES, *Settings.model_fields, "study", "log"}:
+        raise TypeError(f"{function.__name__} asks for {sorted(unknown)}, which nothing provides")
+    inputs = tuple(name for name in parameters if name in TABLES)
+    per_scenario = outputs[0].per_scenario and any(TABLES[name].per_scenario for name in inputs)
+    return Step(outputs, inputs, stage, function, per_scenario)
+
+
+def sql(stage: Stage, output: Table) -> Step:
+    """A step that runs the table's file in sql/. Its inputs are the tables that the file names."""
+    named = re.findall(r"\b(?:from|join)\s+(\w+)", re.sub(r"--.*", "", sql_text(output.name)))
+    return Step((output,), tuple(sorted(set(named) & TABLES.keys() - {output.name})), stage)
+
+
+def sql_text(name: str) -> str:
+    return (bundled.folder("sql") / f"{name}.sql").read_text(encoding="utf-8")

@@ -1,0 +1,82 @@
+"""What every timetable reader yields: all the file's rail trips, of every date."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+STOPS = pl.Schema(
+    {
+        "stop_id": pl.String(),
+        "name": pl.String(),
+        "code": pl.String(),
+        "other_codes": pl.String(),
+        "lat": pl.Float64(),
+        "lon": pl.Float64(),
+        "file": pl.String(),
+        "row_number": pl.Int64(),
+    }
+)
+TRIPS = pl.Schema(
+    {
+        "trip_id": pl.String(),
+        "source_id": pl.String(),
+        "service_id": pl.String(),
+        "train": pl.String(),
+        "category": pl.String(),
+        "line": pl.String(),
+        "headway_class": pl.String(),
+        "vehicle": pl.String(),
+        "units": pl.Int64(),
+        "block_id": pl.String(),
+        "file": pl.String(),
+        "row_number": pl.Int64(),
+    }
+)
+CALLS = pl.Schema(
+    {
+        "trip_id": pl.String(),
+        "seq": pl.Int64(),
+        "stop_id": pl.String(),
+        "arrival_s": pl.Int64(),
+        "departure_s": pl.Int64(),
+        "stops": pl.Boolean(),
+        "serves_passengers": pl.Boolean(),
+        "train": pl.String(),
+        "category": pl.String(),
+        "shape_km": pl.Float64(),
+        "row_number": pl.Int64(),
+    }
+)
+SERVICES = pl.Schema({"service_id": pl.String(), "first_date": pl.Date(), "days": pl.String()})
+
+
+@dataclass(frozen=True)
+class Feed:
+    """A timetable file in our model.
+
+    `trips`: `source_id` is the file's own id, shared by the trips that one record gives rise to
+    (runs of a frequency, pieces around a bus). `trips_read` counts those records; each one that
+    gives no trip is counted in the `amount` of a finding whose code begins with `trips_`.
+
+    `calls`: sorted by trip and `seq`, at least two a trip. Times count from midnight of the
+    service day and never run backwards. Both are null at an untimed call, which is never the
+    first or last. `train` and `category` are null unless they differ from the trip's.
+    `shape_km` is the distance from the previous call.
+
+    `services`: character i of `days` is "1" if the service runs on `first_date` plus i days.
+    Without a `first_date`, `days` has seven characters from Monday and repeats every week.
+    """
+
+    format: Literal["table", "printed", "gtfs", "czptt"]
+    stops: pl.DataFrame
+    trips: pl.DataFrame
+    calls: pl.DataFrame
+    services: pl.DataFrame
+    trips_read: int
+
+
+def shaped(frame: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
+    """The schema's columns, in order and cast. Those that the frame lacks are null."""
+    missing = [pl.lit(None).alias(name) for name in schema if name not in frame.columns]
+    return frame.with_columns(missing).select(schema.names()).cast(schema)

@@ -1,0 +1,1 @@
+"""Results for people: summaries, charts and exported files."""

@@ -1,0 +1,183 @@
+"""How the trains occupy the track."""
+
+from railcap.tables.columns import (
+    BETWEEN,
+    BUFFER_COLUMNS,
+    SCENARIO,
+    SECTION,
+    SOURCES,
+    TRACK,
+    TRAIN,
+    TRAIN_ID,
+    WINDOW,
+)
+from railcap.tables.declaration import declare, flag, number, text, whole
+from railcap.tables.declared import DECLARED_INTERVALS, HEADWAY_FACTS, HEADWAY_KEY, PATTERNS
+
+RATINGS = ("spare", "adequate", "overloaded")
+
+_RUN = {
+    **TRAIN_ID,
+    "seq": whole("The event at which it enters the section."),
+    **TRAIN,
+    "category": text("Its category here.", null=True),
+    **SECTION,
+    "forward": flag("Whether it enters running the section's way."),
+    "leaves_forward": flag("Whether it leaves running the section's way; differs if it turns."),
+    "entry_point": text("Where it enters the section, or starts inside it."),
+    "exit_point": text("Where it leaves the section, or ends inside it."),
+    "entry_s": whole("When it enters."),
+    "exit_s": whole("When it leaves."),
+    "exit_seq": whole("The event at which it leaves."),
+    "is_through": flag("Whether it runs from one end of the section to the other."),
+    "entry_uncertainty_s": whole("How far the entry time may be off."),
+    "exit_uncertainty_s": whole("How far the exit time may be off."),
+    "headway_class": text("Its class in the headway matrix."),
+    "pattern": text("Z stops, P passes: at entry, then at exit.", of=PATTERNS),
+}
+_TRAINS = {"trains": whole("Trains that enter in the window (N).", ge=0)}
+_OCCUPIED = {"occupied_min": number("The sum of their headways (T_obs).", ge=0)}
+_RATED = {
+    "occupancy": number("Occupied time over available time (S_o).", null=True, ge=0),
+    "rating": text(
+        "The occupancy in words. `more_tracks_likely` replaces an overload that a wrongly "
+        "inferred track count explains.",
+        of=(*RATINGS, "more_tracks_likely"),
+    ),
+}
+_TOTALS = {
+    **SCENARIO,
+    **WINDOW,
+    **BETWEEN,
+    **TRACK,
+    **_TRAINS,
+    "window_min": number("The window's length (T).", gt=0),
+    "maintenance_min": number("Its share of the day's maintenance (T_výl).", ge=0),
+    "fixed_min": number("Its share of the day's fixed occupation (T_stál).", ge=0),
+    **_OCCUPIED,
+    "buffer_column": text("The column of the D24 buffer table used.", of=BUFFER_COLUMNS),
+    "headway_source": text("The weakest source among the headways.", null=True, of=SOURCES),
+    "assumed_headways": whole("How many of the headways are assumed.", ge=0),
+    "maintenance_source": text("Assumed where the speed is unknown.", null=True, of=SOURCES),
+    "tracks_source": text("Where the section's track count comes from.", of=SOURCES),
+    "more_tracks_suspected": flag("Whether the trains do not fit the inferred tracks."),
+    **SECTION,
+}
+_TRACK_KEY = ["scenario", "window_name", "section_id", "track"]
+
+HEADWAYS = declare(
+    "headways",
+    "One row per scenario and declared headway, with its points matched to the network.",
+    HEADWAY_KEY,
+    {**SCENARIO, **HEADWAY_FACTS},
+)
+
+OPERATING_INTERVALS = declare(
+    "operating_intervals",
+    "One row per scenario, station, kind of interval and side.",
+    DECLARED_INTERVALS.key,
+    {
+        **DECLARED_INTERVALS.schema.columns,
+        "interval_min": number("The interval, given or rounded from its parts.", ge=0),
+        "source": text("Declared outright, or computed from parts.", of=SOURCES),
+    },
+)
+
+SECTION_RUNS = declare(
+    "section_runs",
+    "One row per scenario and passage of a train through a section, entered on the date.",
+    ["scenario", "train_id", "seq"],
+    {**SCENARIO, **_RUN},
+)
+
+SECTION_TRACKS = declare(
+    "section_tracks",
+    "One row per scenario, section and track, with its ends in the order that trains run.",
+    ["scenario", "section_id", "track"],
+    {**SCENARIO, **SECTION, **TRACK, **BETWEEN},
+)
+
+RUN_TRACKS = declare(
+    "run_tracks",
+    "One row per passage of a train through a section: the track that it takes.",
+    ["scenario", "train_id", "seq"],
+    {**SCENARIO, **TRAIN_ID, "seq": _RUN["seq"], "track": TRACK["track"]},
+)
+
+OCCUPATIONS = declare(
+    "occupations",
+    "One row per scenario and passage of a train over a track, with the headway charged to it.",
+    ["scenario", "train_id", "seq"],
+    {
+        **SCENARIO,
+        **_RUN,
+        **BETWEEN,
+        **TRACK,
+        "position": whole("Its place among the day's trains on the track, from 1."),
+        "next_train_id": text("The next train on the track. The day's first follows its last."),
+        "next_train": text("That train's number."),
+        "next_seq": whole("The event at which that train enters."),
+        "next_is_opposing": flag("Whether that train runs the other way."),
+        "gap_s": whole("The time until that train enters.", ge=0),
+        "headway_min": number("The least time that must pass until it enters.", ge=0),
+        "headway_source": text("Where that headway comes from.", of=SOURCES),
+    },
+)
+
+TRACK_TOTALS = declare(
+    "track_totals",
+    "One row per scenario, window and track: what the D24 formulas take.",
+    _TRACK_KEY,
+    _TOTALS,
+)
+
+SECTION_OCCUPANCY = declare(
+    "section_occupancy",
+    "One row per scenario, window and track of a section, with every D24 indicator.",
+    _TRACK_KEY,
+    {
+        **_TOTALS,
+        "mean_occupation_min": number("Occupied time per train (t_obs).", null=True),
+        "buffer_min": number("The buffer that a train needs (t_mez).", null=True),
+        "practical_capacity": whole("Trains that fit with buffer and maintenance (n).", null=True),
+        "maximum_capacity": whole("Trains that fit with neither (n_max).", null=True),
+        "reserve": whole("Practical capacity less the trains (z).", null=True),
+        "utilisation": number("Trains over practical capacity (K_vp).", null=True),
+        **_RATED,
+    },
+)
+
+HOURLY_OCCUPANCY = declare(
+    "hourly_occupancy",
+    "One row per scenario, track and hour in which a train enters it. No maintenance is deducted.",
+    ["scenario", "section_id", "track", "hour"],
+    {
+        **SCENARIO,
+        **SECTION,
+        **BETWEEN,
+        **TRACK,
+        "hour": whole("The hour of the day.", ge=0, le=23),
+        **_TRAINS,
+        **_OCCUPIED,
+        "occupancy": number("Occupied time over the hour.", ge=0),
+    },
+)
+
+LIMITING_SECTIONS = declare(
+    "limiting_sections",
+    "One row per scenario, window, line and direction: the track with the most occupied time.",
+    ["scenario", "window_name", "line", "towards", "forward"],
+    {
+        **SCENARIO,
+        **WINDOW,
+        "line": text("The line."),
+        "towards": text("The end of the line that the direction leads to."),
+        "forward": flag("Whether that is the line's own direction."),
+        **SECTION,
+        **BETWEEN,
+        **TRACK,
+        **_TRAINS,
+        **_OCCUPIED,
+        **_RATED,
+    },
+)

@@ -1,0 +1,86 @@
+"""How a table is declared, once, for its check, its comments and the data dictionary."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandera.polars as pa
+import polars as pl
+
+_COMPARISONS = {"ge": pa.Check.ge, "gt": pa.Check.gt, "le": pa.Check.le}
+
+
+def _column(dtype: Any, description: str, null: bool, bounds: Mapping[str, float]) -> pa.Column:
+    checks = [_COMPARISONS[name](bound) for name, bound in bounds.items()]
+    return pa.Column(dtype, checks, nullable=null, description=description)
+
+
+def text(description: str, *, null: bool = False, of: Sequence[str] = ()) -> pa.Column:
+    checks = [pa.Check.isin(list(of))] if of else []
+    return pa.Column(pl.String, checks, nullable=null, description=description)
+
+
+def whole(description: str, *, null: bool = False, **bounds: float) -> pa.Column:
+    """A whole number. `bounds` are any of `ge`, `gt` and `le`."""
+    return _column(pl.Int64, description, null, bounds)
+
+
+def number(description: str, *, null: bool = False, **bounds: float) -> pa.Column:
+    """A real number. `bounds` are any of `ge`, `gt` and `le`."""
+    return _column(pl.Float64, description, null, bounds)
+
+
+def flag(description: str, *, null: bool = False) -> pa.Column:
+    return _column(pl.Boolean, description, null, {})
+
+
+def date(description: str, *, null: bool = False) -> pa.Column:
+    return _column(pl.Date, description, null, {})
+
+
+@dataclass(frozen=True)
+class Table:
+    """A pandera schema with its name, grain and key, and its schema in the result file."""
+
+    name: str
+    grain: str
+    key: tuple[str, ...]
+    schema: pa.DataFrameSchema
+    dtypes: pl.Schema
+    namespace: Literal["main", "inputs"]
+
+    @property
+    def per_scenario(self) -> bool:
+        return next(iter(self.dtypes)) == "scenario"
+
+    def empty(self) -> pl.DataFrame:
+        return pl.DataFrame(schema=self.dtypes)
+
+    def rows(self, rows: Iterable[Mapping[str, Any]]) -> pl.DataFrame:
+        """A frame of this table from dicts. What they leave out is null."""
+        return pl.DataFrame(list(rows), schema=self.dtypes)
+
+    def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The declared columns, in order and cast. Those that the frame lacks are null."""
+        if not frame.width:
+            return self.empty()
+        missing = [pl.lit(None).alias(name) for name in self.dtypes if name not in frame.columns]
+        return frame.with_columns(missing).select(self.dtypes.names()).cast(self.dtypes)
+
+
+TABLES: dict[str, Table] = {}
+
+
+def declare(
+    name: str,
+    grain: str,
+    key: Sequence[str],
+    columns: Mapping[str, pa.Column],
+    namespace: Literal["main", "inputs"] = "main",
+) -> Table:
+    schema = pa.DataFrameSchema(
+        dict(columns), name=name, description=grain, unique=list(key) or None, strict=True
+    )
+    dtypes = pl.Schema({column: declared.dtype.type for column, declared in schema.columns.items()})
+    TABLES[name] = Table(name, grain, tuple(key), schema, dtypes, namespace)
+    return TABLES[name]

@@ -1,0 +1,111 @@
+"""The network files as read, with each scenario's overrides applied."""
+
+from railcap.tables.columns import BETWEEN, BUFFER_COLUMNS, ORIGIN, POINT_KINDS, POSITION, SCENARIO
+from railcap.tables.declaration import declare, flag, number, text, whole
+
+PATTERNS = ("PP", "PZ", "ZP", "ZZ")
+
+DECLARED_POINTS = declare(
+    "declared_points",
+    "One row per scenario and point of network/points.",
+    ["scenario", "point"],
+    {
+        **SCENARIO,
+        "point": text("Its name."),
+        "kind": text("Stations and junctions bound sections.", null=True, of=POINT_KINDS),
+        "code": text("Its id in the timetable.", null=True),
+        **POSITION,
+        "place": text("The place that it serves.", null=True),
+        "platforms": whole("Tracks with a platform.", null=True, ge=0),
+        "role": text(
+            "`network` for the study's own list, which must hold every point of the timetable; "
+            "`register` for SR70; `override` for a point that only a scenario's folder names.",
+            of=("network", "register", "override"),
+        ),
+        **ORIGIN,
+    },
+    "inputs",
+)
+
+DECLARED_LINKS = declare(
+    "declared_links",
+    "One row per scenario and link of network/links.",
+    ["scenario", "from_point", "to_point"],
+    {
+        **SCENARIO,
+        **BETWEEN,
+        "length_km": number("Its length.", null=True, gt=0),
+        "tracks": whole("Its running tracks.", null=True, ge=1, le=12),
+        "max_speed_kmh": number("Its top speed.", null=True, gt=0),
+        "blocks": whole("Its block sections in each direction.", null=True, ge=1),
+        "line": text("The railway line that it is part of.", null=True),
+        "buffer_column": text("Its column of the D24 buffer table.", null=True, of=BUFFER_COLUMNS),
+        "fixed_min": number("Fixed occupation a day.", null=True, ge=0, le=1440),
+        "is_override": flag("Whether only a scenario's folder names it."),
+        **ORIGIN,
+    },
+    "inputs",
+)
+
+HEADWAY_FACTS = {
+    **BETWEEN,
+    "first_class": text("The first train's class."),
+    "first_pattern": text(
+        "Z stops, P passes, at entry and exit. Null fits all.", null=True, of=PATTERNS
+    ),
+    "second_class": text("The second train's class."),
+    "second_pattern": text("As for the first train.", null=True, of=PATTERNS),
+    "minutes": number("The least time between their entries.", ge=0),
+    **ORIGIN,
+}
+HEADWAY_KEY = [
+    "scenario", "from_point", "to_point",
+    "first_class", "first_pattern", "second_class", "second_pattern",
+]  # fmt: skip
+
+DECLARED_HEADWAYS = declare(
+    "declared_headways",
+    "One row per scenario and cell of network/headways.",
+    HEADWAY_KEY,
+    {**SCENARIO, **HEADWAY_FACTS},
+    "inputs",
+)
+
+INTERVAL_KINDS = (
+    "arrival_departure", "departure_departure", "departure_arrival", "arrival_arrival",
+    "pass_arrival", "platform",
+)  # fmt: skip
+
+DECLARED_INTERVALS = declare(
+    "declared_intervals",
+    "One row per scenario and row of network/intervals.",
+    ["scenario", "station", "kind", "towards"],
+    {
+        **SCENARIO,
+        "station": text("The station."),
+        "kind": text("The first train's event, then the second's.", of=INTERVAL_KINDS),
+        "towards": text("The side of the station. Null fits every side.", null=True),
+        "interval_min": number("The interval, where it is given outright.", null=True, ge=0),
+        "parts_min": text("Its parts in minutes, parted by spaces.", null=True),
+        **ORIGIN,
+    },
+    "inputs",
+)
+
+VEHICLES = declare(
+    "vehicles",
+    "One row per scenario and vehicle of network/vehicles.",
+    ["scenario", "vehicle"],
+    {
+        **SCENARIO,
+        "vehicle": text("Its name."),
+        "seats": whole("Seats in one unit.", null=True, ge=0),
+        "standing": whole("Standing places in one unit.", null=True, ge=0),
+        "length_m": number("The length of one unit.", null=True, gt=0),
+        "max_speed_kmh": number("Its top speed.", null=True, gt=0),
+        "acceleration_ms2": number("Mean acceleration.", null=True, gt=0),
+        "braking_ms2": number("Mean braking rate, as a positive number.", null=True, gt=0),
+        **ORIGIN,
+    },
+    "inputs",
+)

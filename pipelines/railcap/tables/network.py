@@ -1,0 +1,190 @@
+"""The network, and the trains laid over it."""
+
+from railcap.tables.columns import (
+    BETWEEN,
+    BUFFER_COLUMNS,
+    POINT_KINDS,
+    POSITION,
+    SCENARIO,
+    SECTION,
+    SOURCES,
+    TRAIN,
+    TRAIN_ID,
+    WINDOW,
+)
+from railcap.tables.declaration import declare, flag, number, text, whole
+from railcap.tables.timetable import CALL_FACTS, STOP_ID, TRAIN_FACTS
+
+POINT = {"point": text("The point, by its unique readable name.")}
+
+_POINT_FACTS = {
+    "code": text("The source's id for it.", null=True),
+    "other_codes": text("Further ids that mean it, parted by `|`.", null=True),
+    **POSITION,
+    "place": text("The place that it is declared to serve.", null=True),
+    "platforms": whole("Tracks with a platform, where declared.", null=True),
+}
+_LINK_FACTS = {
+    "link_source": text("Whether the link is declared or inferred.", of=SOURCES),
+    "length_km": number("Its length.", null=True, ge=0),
+    "length_source": text(
+        "Inferred means along a shape, or as the crow flies.", null=True, of=SOURCES
+    ),
+    "max_speed_kmh": number("Its top speed.", null=True),
+    "blocks": whole("Its block sections in each direction.", null=True),
+    "line": text("The railway line that it is declared to be part of.", null=True),
+    "buffer_column": text("Its own buffer column, if any.", null=True, of=BUFFER_COLUMNS),
+    "fixed_min": number("Fixed occupation a day.", null=True),
+}
+_TRACKS = {
+    "tracks": whole("Running tracks.", ge=1),
+    "tracks_source": text("Where that count comes from.", of=SOURCES),
+}
+
+NAMED_POINTS = declare(
+    "named_points",
+    "One row per scenario and point, once names are matched and before kinds are inferred.",
+    ["scenario", "point"],
+    {**SCENARIO, **POINT, "kind": text("Its declared kind.", null=True), **_POINT_FACTS},
+    "inputs",
+)
+
+STOP_POINTS = declare(
+    "stop_points",
+    "One row per scenario and timetable stop: the point that it means.",
+    ["scenario", "stop_id"],
+    {**SCENARIO, **STOP_ID, **POINT},
+    "inputs",
+)
+
+NAMED_LINKS = declare(
+    "named_links",
+    "One row per scenario and link, declared or inferred, before tracks are inferred.",
+    ["scenario", "from_point", "to_point"],
+    {
+        **SCENARIO,
+        **BETWEEN,
+        "position": whole("Its place in the study's order."),
+        "tracks": whole("Its declared tracks.", null=True),
+        "weight_km": number("The length used to route and interpolate; assumed if unknown.", gt=0),
+        **_LINK_FACTS,
+    },
+    "inputs",
+)
+
+POINTS = declare(
+    "points",
+    "One row per scenario and point.",
+    ["scenario", "point"],
+    {
+        **SCENARIO,
+        **POINT,
+        "kind": text("What kind of point it is.", of=POINT_KINDS),
+        "kind_source": text("Where its kind comes from.", of=SOURCES),
+        "bounds_section": flag("Whether sections end here."),
+        **_POINT_FACTS,
+    },
+)
+
+LINKS = declare(
+    "links",
+    "One row per scenario and pair of neighbouring points, for both directions.",
+    ["scenario", "from_point", "to_point"],
+    {
+        **SCENARIO,
+        **BETWEEN,
+        **SECTION,
+        "position": whole("Its place in the section, from 0. Links run the section's way."),
+        **_TRACKS,
+        "weight_km": number("The length used to route and interpolate; assumed if unknown.", gt=0),
+        **_LINK_FACTS,
+    },
+)
+
+SECTIONS = declare(
+    "sections",
+    "One row per scenario and run of links between stations or junctions, for both directions.",
+    ["scenario", "section_id"],
+    {
+        **SCENARIO,
+        **SECTION,
+        **BETWEEN,
+        "length_km": number("Its length, if that of every link is known.", null=True, ge=0),
+        **_TRACKS,
+        "tracks_evidence": text("What the timetable shows about its tracks.", null=True),
+        "more_tracks_suspected": flag("Whether the trains do not fit the inferred tracks."),
+        "max_speed_kmh": number("The highest speed of its links.", null=True),
+        "buffer_column": text("The strictest buffer column of its links, if any.", null=True),
+        "fixed_min": number("Fixed occupation a day, summed over its links.", ge=0),
+    },
+)
+
+LINE_SECTIONS = declare(
+    "line_sections",
+    "One row per scenario, line and section of it.",
+    ["scenario", "line", "position"],
+    {
+        **SCENARIO,
+        "line": text("The line: a run of sections."),
+        "position": whole("The section's place in the line, from 0."),
+        **SECTION,
+        **BETWEEN,
+        "forward": flag("Whether the line runs the section's way."),
+    },
+)
+
+TRAINS = declare(
+    "trains",
+    "One row per scenario and train that runs on its date, those of the day before included.",
+    ["scenario", "train_id"],
+    {
+        **SCENARIO,
+        **TRAIN_FACTS,
+        "origin": text("Its first point."),
+        "destination": text("Its last point."),
+        "departure_s": whole("When it leaves its first point."),
+        "arrival_s": whole("When it reaches its last point."),
+    },
+)
+
+TRAIN_EVENTS = declare(
+    "train_events",
+    "One row per scenario, train and point that it stops at or passes.",
+    ["scenario", "train_id", "seq"],
+    {
+        **SCENARIO,
+        **TRAIN_ID,
+        "seq": whole("The point's place in running order, from 0.", ge=0),
+        **POINT,
+        "arrival_s": whole(
+            "Arrival, in seconds from midnight of the date. Negative the day before."
+        ),
+        "departure_s": whole("Departure. Equal to the arrival where only one is given."),
+        "is_interpolated": flag("Whether the time is interpolated, not the timetable's."),
+        "uncertainty_s": whole("How far the time may be off.", ge=0),
+        **CALL_FACTS,
+    },
+)
+
+LINK_RUNS = declare(
+    "link_runs",
+    "One row per scenario, train and link that it runs over.",
+    ["scenario", "train_id", "seq"],
+    {
+        **SCENARIO,
+        **TRAIN_ID,
+        "seq": whole("The event at which it enters the link."),
+        **TRAIN,
+        **BETWEEN,
+        "entry_s": whole("When it enters the link."),
+        "exit_s": whole("When it leaves the link."),
+        "coupled_to": CALL_FACTS["coupled_to"],
+    },
+)
+
+LINK_TRAFFIC = declare(
+    "link_traffic",
+    "One row per scenario, window, link and direction.",
+    ["scenario", "window_name", "from_point", "to_point"],
+    {**SCENARIO, **WINDOW, **BETWEEN, "trains": whole("Trains that enter the link.", ge=0)},
+)

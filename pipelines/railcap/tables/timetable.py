@@ -1,0 +1,109 @@
+"""The timetables as read, before they meet the network."""
+
+from railcap.tables.columns import ORIGIN, POSITION, SCENARIO, TRAIN, TRAIN_ID
+from railcap.tables.declaration import declare, flag, number, text, whole
+
+STOP_ID = {"stop_id": text("The timetable's stop; unique within a scenario.")}
+
+TRAIN_FACTS = {
+    **TRAIN_ID,
+    **TRAIN,
+    "category": text(
+        "Its category: Os, Sp, R, Ex, Sv, Nex, Pn, Mn, Lv or the feed's own.", null=True
+    ),
+    "line": text("The line that it serves.", null=True),
+    "headway_class": text("Its class in the headway matrix, where one is named.", null=True),
+    "vehicle": text("Its vehicle.", null=True),
+    "units": whole("Coupled units.", null=True, ge=1),
+    "service_day": whole(
+        "0 if it belongs to the scenario's date, -1 to the day before, and so on."
+    ),
+    "source_id": text("The id of its trip or path in the source."),
+    "uncertainty_s": whole("How far its given times may be off: 0, or 60 for whole minutes."),
+    **ORIGIN,
+}
+
+CALL_FACTS = {
+    "stops": flag("Whether the train stops, for any reason."),
+    "serves_passengers": flag("Whether passengers may board or alight."),
+    "train": text("The train's number from here on."),
+    "category": text("Its category from here on.", null=True),
+    "coupled_to": text(
+        "The train that it runs with, as one, from here to the next point. It then takes no track.",
+        null=True,
+    ),
+}
+
+TIMETABLES = declare(
+    "timetables",
+    "One row per scenario and timetable file.",
+    ["scenario", "file"],
+    {
+        **SCENARIO,
+        "file": text("The timetable's file or folder."),
+        "format": text("What it was read as.", of=("table", "printed", "gtfs", "czptt")),
+        "trips_read": whole("Trips or paths in the file, of any date and mode.", ge=0),
+        "trips_kept": whole(
+            "Those that run as a train on the date. Findings count the rest.", ge=0
+        ),
+    },
+    "inputs",
+)
+
+TIMETABLE_STOPS = declare(
+    "timetable_stops",
+    "One row per scenario and stop of a rail trip, platforms merged.",
+    ["scenario", "stop_id"],
+    {
+        **SCENARIO,
+        **STOP_ID,
+        "name": text("Its name; two stops may share one."),
+        "code": text("The source's id for it.", null=True),
+        "other_codes": text("Ids of the platforms merged into it, parted by `|`.", null=True),
+        **POSITION,
+        **ORIGIN,
+    },
+    "inputs",
+)
+
+TIMETABLE_PATTERNS = declare(
+    "timetable_patterns",
+    "One row per scenario, distinct sequence of stops and stop, from rail trips of any date.",
+    ["scenario", "pattern_id", "seq"],
+    {
+        **SCENARIO,
+        "pattern_id": whole("The sequence."),
+        "seq": whole("The stop's place in it, from 0."),
+        **STOP_ID,
+        "trips": whole("Trips with this sequence.", ge=1),
+        "run_s": whole("Their median time from the previous stop, if given.", null=True, ge=0),
+        "shape_km": number("Distance from the previous stop along the feed's shape.", null=True),
+        "lists_passes": flag("Whether the source lists the points that a train passes, too."),
+    },
+    "inputs",
+)
+
+TIMETABLE_TRAINS = declare(
+    "timetable_trains",
+    "One row per scenario and train that runs on its date.",
+    ["scenario", "train_id"],
+    {**SCENARIO, **TRAIN_FACTS},
+    "inputs",
+)
+
+TIMETABLE_CALLS = declare(
+    "timetable_calls",
+    "One row per scenario, train and listed point.",
+    ["scenario", "train_id", "seq"],
+    {
+        **SCENARIO,
+        **TRAIN_ID,
+        "seq": whole("The call's place in running order."),
+        **STOP_ID,
+        "arrival_s": whole("Arrival. Null, with the departure, where no time is given.", null=True),
+        "departure_s": whole("Departure. A single given time fills both.", null=True),
+        **CALL_FACTS,
+        "row_number": ORIGIN["row_number"],
+    },
+    "inputs",
+)
