@@ -1,0 +1,60 @@
+"""How full the track is."""
+
+import polars as pl
+
+from railcap.reporting import occupancy
+from ui import parts
+from ui.view import View, current
+
+
+def show(view: View) -> None:
+    language, settings = view.language, view.result.settings
+    if not view.has("trains"):
+        parts.notice("needs.timetable")
+        return
+    limit = language.cell("occupancy", settings.capacity.overloaded_above)
+    parts.say("occupancy.intro", limit=limit)
+    lines = {name: name for name in view.values(occupancy.LINES)}
+    line = parts.choose("line", "column.line", {"": language.text("occupancy.all_lines"), **lines})
+    totals = view.one(occupancy.totals(line))
+    if not totals["tracks"]:
+        parts.notice("occupancy.no_trains")
+        return
+    tracks = view.rows(occupancy.tracks(line), parts.TABLE_ROWS).filter(pl.col("trains") > 0)
+
+    parts.say("occupancy.fullest", **parts.cells(tracks.row(0, named=True)))
+    assumed = language.text(
+        "word.some_of", some=totals["assumed_headways"], total=totals["headways"]
+    )
+    ratings = {f"occupancy.{name}": totals[name] for name in ("overloaded", "adequate", "spare")}
+    parts.figures({**ratings, "occupancy.assumed_headways": assumed})
+
+    parts.heading("occupancy.ranking")
+    fullest = tracks.head(parts.CHART_ROWS)
+    parts.chart(occupancy.ranking_chart(language, fullest, settings.capacity), "ranking")
+
+    parts.heading("assumption.title")
+    made = [name for name in occupancy.ASSUMPTIONS if totals[name]]
+    for name in made:
+        counts = {"some": totals[name], "total": totals[occupancy.ASSUMPTIONS[name]]}
+        parts.say(f"assumption.{name}", **counts, **settings.capacity.model_dump())
+    if not made:
+        parts.say("assumption.none")
+
+    parts.heading("occupancy.indicators")
+    parts.note("occupancy.indicators_note")
+    parts.table(occupancy.tracks(line), f"{view.window}-d24", occupancy.D24_COLUMNS)
+
+    parts.heading("occupancy.hourly")
+    keys = {f"{id_}/{track}": (id_, track) for id_, track in tracks["section_id", "track"].rows()}
+    names = dict(zip(keys, occupancy.track_names(language, tracks), strict=True))
+    hours = view.rows(occupancy.hours(*keys[parts.choose("track", "column.section", names)]))
+    parts.chart(occupancy.hourly_chart(language, hours, settings.windows[view.window]), "hours")
+    parts.note("occupancy.hourly_note")
+
+    parts.heading("occupancy.limiting")
+    parts.note("occupancy.limiting_note")
+    parts.table(occupancy.limiting_sections(line), f"{view.window}-limiting")
+
+
+show(current())

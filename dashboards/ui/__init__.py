@@ -1,0 +1,1 @@
+"""What the pages share: the view, its pickers and the components."""

@@ -1,0 +1,51 @@
+"""The pickers that every page shares: language, study, scenario and window."""
+
+import os
+from collections import Counter
+from pathlib import Path
+
+import streamlit as st
+
+from railcap.reporting.language import LANGUAGES, Language
+from railcap.warehouse import Result
+from ui import address
+from ui.view import View, window_label
+
+
+def result_paths() -> list[Path]:
+    listed = [Path(p) for p in os.environ.get("RAILCAP_RESULTS", "").split(os.pathsep) if p]
+    return list(dict.fromkeys(listed)) or sorted(Path("results").glob("*.duckdb"))
+
+
+def choose_language() -> Language:
+    browser = "cs" if (st.context.locale or "").startswith("cs") else "en"
+    with st.sidebar:
+        # Labelled in both, for whoever cannot read the current one.
+        label = " · ".join(Language(code).text("view.lang") for code in LANGUAGES)
+        return Language(address.choose(Language(browser), "lang", label, LANGUAGES, browser))
+
+
+def choose_study(language: Language) -> Path | None:
+    """The URL holds a study's name, never a path, so a link opens only what was offered."""
+    studies = {}
+    seen: Counter[str] = Counter()
+    for path in result_paths():
+        seen[path.stem] += 1
+        studies[path.stem if seen[path.stem] == 1 else f"{path.stem} ({seen[path.stem]})"] = path
+    if not studies:
+        return None
+    with st.sidebar:
+        names = {name: name for name in studies}
+        return studies[address.choose(language, "study", language.text("view.study"), names)]
+
+
+def choose_view(result: Result, language: Language) -> View:
+    settings = result.settings
+    listed = result.query("select scenario from scenarios order by position")
+    scenarios = {name: name for name in listed["scenario"]}
+    windows = {name: window_label(language, name, span) for name, span in settings.windows.items()}
+    with st.sidebar:
+        scenario = address.choose(language, "scenario", language.text("view.scenario"), scenarios)
+        label = language.text("view.window")
+        window = address.choose(language, "window", label, windows, settings.service_window)
+    return View(result, scenario, window, language)

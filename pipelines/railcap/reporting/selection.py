@@ -1,0 +1,50 @@
+"""One scenario and window of a result, and the queries that pages and reports ask of it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from railcap.warehouse import Result
+
+# SQL for a track or link as people name it: an arrow for one direction, a dash for both.
+TRACK_NAME = "from_point || if(both_directions, ' – ', ' → ') || to_point"
+LINK_NAME = "from_point || ' → ' || to_point"
+
+
+@dataclass(frozen=True)
+class Query:
+    """An ordered SELECT. It may use `$scenario`, `$window` and its own parameters."""
+
+    sql: str
+    parameters: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Selection:
+    result: Result
+    scenario: str
+    window: str
+
+    def rows(self, query: Query, limit: int | None = None) -> pl.DataFrame:
+        sql = query.sql if limit is None else f"{query.sql}\nlimit {limit:d}"
+        known = {"scenario": self.scenario, "window": self.window, **query.parameters}
+        # DuckDB refuses a parameter that the statement does not use.
+        return self.result.query(sql, {name: known[name] for name in re.findall(r"\$(\w+)", sql)})
+
+    def one(self, query: Query) -> dict[str, Any]:
+        return self.rows(query, 1).row(0, named=True)
+
+    def values(self, query: Query) -> list[Any]:
+        """The first column."""
+        return self.rows(query).to_series().to_list()
+
+    def count(self, query: Query) -> int:
+        return int(self.rows(Query(f"select count(*) from ({query.sql})", query.parameters)).item())
+
+    def has(self, table: str) -> bool:
+        """Whether a table has rows for the scenario."""
+        query = Query(f'select 1 from "{table}" where scenario = $scenario')
+        return not self.rows(query, 1).is_empty()
