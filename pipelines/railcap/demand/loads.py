@@ -1,0 +1,200 @@
+"""Passengers on each link of each counted train."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+
+import polars as pl
+
+from railcap.demand.journeys import Journey, Journeys, bare_number, best_fit
+from railcap.demand.tally import Row, Tally, figure
+from railcap.findings import Log
+from railcap.names import Matcher
+from railcap.network.points import point_matcher
+from railcap.tables.demand import COUNTED_RUNS
+
+# Counts may be means; a difference below this is float error, not a passenger.
+_NOISE = 1e-6
+
+
+def load_trains(
+    train_counts: pl.DataFrame,
+    trains: pl.DataFrame,
+    train_events: pl.DataFrame,
+    points: pl.DataFrame,
+    vehicles: pl.DataFrame,
+    aliases: Mapping[str, str],
+    log: Log,
+) -> pl.DataFrame:
+    """The `counted_runs` table."""
+    if train_counts.is_empty():
+        return COUNTED_RUNS.empty()
+    for file in train_counts.filter("is_synthetic")["file"].unique().sort():
+        message = "These counts are synthetic, and so is every load that comes from them."
+        log.info("counts_synthetic", message, file=file)
+
+    tally = Tally()
+    journeys = Journeys(trains, train_events)
+    counts = _by_train(train_counts, point_matcher(points, aliases), tally)
+    wanted = sorted({run for train in counts for run in journeys.named(train)})
+    events: dict[str, list[Row]] = defaultdict(list)
+    ordered = train_events.filter(pl.col("train_id").is_in(wanted)).sort("train_id", "seq")
+    for event in ordered.select("train_id", "seq", "point", "serves_passengers").to_dicts():
+        events[event["train_id"]].append(event)
+
+    loads: list[Row] = []
+    for (journey, is_repeat), rows in _by_journey(counts, journeys, events, tally).items():
+        path = [event for run in journey for event in events[run]]
+        # An earlier day's run would only repeat the findings of the date's own.
+        if not is_repeat:
+            _refuse_duplicates(rows, log)
+        facts = {"is_repeat": is_repeat, "is_synthetic": any(row["is_synthetic"] for row in rows)}
+        loads += [load | facts for load in _ride(path, rows, Tally() if is_repeat else tally)]
+    loaded = [journeys.runs[run] for run in sorted({load["train_id"] for load in loads})]
+    seats = _seats(loaded, vehicles, aliases, tally)
+    tally.report(log)
+    frame = COUNTED_RUNS.rows(load | {"seats": seats.get(load["train_id"])} for load in loads)
+    return frame.sort("is_repeat", maintain_order=True).unique(["train_id", "seq"], keep="first")
+
+
+def _turnover(rows: Iterable[Row]) -> float:
+    return math.fsum(row["boardings"] + row["alightings"] for row in rows)
+
+
+def _by_train(train_counts: pl.DataFrame, points: Matcher, tally: Tally) -> dict[str, list[Row]]:
+    """The rows of each counted train, with `point` matched, or None where it cannot be."""
+    counts: dict[str, list[Row]] = defaultdict(list)
+    unknown: dict[str, list[Row]] = defaultdict(list)
+    for row in train_counts.sort("file", "row_number").to_dicts():
+        point = points.find(row["point"])
+        counts[row["train"]].append(row | {"point": point})
+        if point is None:
+            unknown[row["point"]].append(row)
+    for name, rows in unknown.items():
+        if amount := _turnover(rows):
+            message = (
+                f"{name!r} is not a point of the network, so its {figure(amount)} boardings and "
+                "alightings are left out of the loads. Name it under [aliases] in study.toml."
+            )
+            tally.add("count_point_unknown", message, amount, rows[0], partial(points.hint, name))
+    return counts
+
+
+def _by_journey(
+    counts: Mapping[str, list[Row]], journeys: Journeys, events: dict[str, list[Row]], tally: Tally
+) -> dict[tuple[Journey, bool], list[Row]]:
+    """The rows that belong to each journey, keyed also by whether it repeats a later day's."""
+    matched: dict[tuple[Journey, bool], list[Row]] = defaultdict(list)
+    for train, rows in counts.items():
+        days = journeys.by_day(journeys.named(train))
+        fits = [best_fit(day, {row["point"] for row in rows}, events) for day in days]
+        amount = math.fsum(row["boardings"] for row in rows)
+        left_out = f"so its {figure(amount)} passengers are left out of the loads."
+        if not fits:
+            message = f"Train {train} is not in the timetable on this date, {left_out}"
+            hint = partial(journeys.hint, train)
+            tally.add("counted_train_unknown", message, amount, rows[0], hint)
+        elif fits[0] is None:
+            message = f"{len(days[0])} trains bear the number {train}, {left_out} Renumber them."
+            tally.add("counted_train_ambiguous", message, amount, rows[0])
+        else:
+            for position, journey in enumerate(fits):
+                if journey:
+                    matched[journey, position > 0] += rows
+    return matched
+
+
+def _refuse_duplicates(rows: Sequence[Row], log: Log) -> None:
+    seen = set()
+    for row in rows:
+        call = (bare_number(row["train"]), row["point"])
+        if row["point"] and call in seen:
+            message = (
+                f"Another row counts train {row['train']} at {row['point']}, "
+                "with the names spelt another way. Remove one."
+            )
+            log.error("duplicate_key", message, file=row["file"], row_number=row["row_number"])
+        seen.add(call)
+
+
+def _changes(path: Sequence[Row], rows: Sequence[Row], tally: Tally) -> dict[int, float]:
+    """Boardings minus alightings at each counted place in the path."""
+    visits: dict[str, list[int]] = defaultdict(list)
+    for position, event in enumerate(path):
+        visits[event["point"]].append(position)
+    changes: dict[int, float] = defaultdict(float)
+    for row in rows:
+        passes = visits.get(row["point"], [])
+        calls = [position for position in passes if path[position]["serves_passengers"]]
+        amount = _turnover([row])
+        if amount and row["point"] and not calls:
+            what = "does not call at" if passes else "does not run through"
+            outcome = "are kept in its load" if passes else "are left out of its load"
+            message = (
+                f"Train {row['train']} {what} {row['point']} in the timetable. "
+                f"The {figure(amount)} boardings and alightings counted there {outcome}."
+            )
+            tally.add("count_not_served", message, amount, row)
+        if at := calls or (passes if amount else []):
+            # One row covers both visits of a loop: people board at the first, alight at the last.
+            changes[at[0]] += row["boardings"]
+            changes[at[-1]] -= row["alightings"]
+    return changes
+
+
+def _ride(path: Sequence[Row], rows: Sequence[Row], tally: Tally) -> Iterator[Row]:
+    """The load after each event, over the part of the path that the counts cover."""
+    changes = _changes(path, rows, tally)
+    if not changes:
+        return
+    train, first, last = rows[0]["train"], min(changes), max(changes)
+    calls = [position for position, event in enumerate(path) if event["serves_passengers"]]
+    left = math.fsum(changes.values())
+    # Whoever is still on board rides at least to the next call.
+    end = next((call for call in calls if call > last), last) if left > _NOISE else last
+    load = lowest = 0.0
+    for position in range(first, end):
+        load += changes.get(position, 0)
+        lowest = min(lowest, load)
+        if (event := path[position])["train_id"] == path[position + 1]["train_id"]:
+            passengers = load if load > _NOISE else 0.0
+            yield {"train_id": event["train_id"], "seq": event["seq"], "passengers": passengers}
+
+    if abs(left) > _NOISE:
+        more = "board than alight" if left > 0 else "alight than board"
+        message = f"Train {train} does not balance: {figure(abs(left))} more {more}."
+        tally.add("train_unbalanced", message, abs(left), rows[0])
+    elif lowest < -_NOISE:
+        message = f"On train {train}, {figure(-lowest)} alight before they board. Check its counts."
+        tally.add("train_unbalanced", message, -lowest, rows[0])
+    if missed := [call for call in calls if call not in changes]:
+        listed = {path[position]["point"] for position in changes}
+        if lacking := sorted({path[call]["point"] for call in missed} - listed):
+            message = (
+                f"Train {train} has no count at {', '.join(lacking)}. Its loads run from "
+                f"{path[first]['point']} to {path[end]['point']}, and take missing counts as 0."
+            )
+            tally.add("train_partly_counted", message, len(lacking), rows[0])
+
+
+def _seats(
+    runs: Sequence[Row], vehicles: pl.DataFrame, aliases: Mapping[str, str], tally: Tally
+) -> dict[str, int]:
+    """The seats of each run whose vehicle has them. A run that gives no units has one."""
+    per_unit = dict(vehicles.select("vehicle", "seats").drop_nulls().iter_rows())
+    matcher = Matcher(vehicles["vehicle"], aliases=aliases)
+    seats = {}
+    unknown: dict[str, list[Row]] = defaultdict(list)
+    for run in runs:
+        if not run["vehicle"]:
+            continue
+        if (vehicle := matcher.find(run["vehicle"])) in per_unit:
+            seats[run["train_id"]] = per_unit[vehicle] * (run["units"] or 1)
+        else:
+            unknown[run["vehicle"]].append(run)
+    for name, users in unknown.items():
+        message = f"network/vehicles has no seats for {name!r}, so its trains have no load factor."
+        hint = str if matcher.find(name) else partial(matcher.hint, name)
+        tally.add("seats_unknown", message, len({run["train"] for run in users}), users[0], hint)
+    return seats

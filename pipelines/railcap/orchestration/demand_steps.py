@@ -1,0 +1,16 @@
+"""The steps from commuting and counts to relations and loads."""
+
+from railcap.demand.catchments import find_stations
+from railcap.demand.loads import load_trains
+from railcap.demand.places import match_commuting
+from railcap.orchestration.step import Step, python, sql
+from railcap.tables import demand as tables
+
+STEPS: list[Step] = [
+    python("demand", match_commuting, tables.NAMED_PLACES, tables.NAMED_RELATIONS),
+    python("demand", find_stations, tables.PLACE_STATIONS, tables.SERVICE_REACH),
+    sql("demand", tables.DEMAND_RELATIONS),
+    python("demand", load_trains, tables.COUNTED_RUNS),
+    sql("demand", tables.TRAIN_LOADS),
+    sql("demand", tables.SECTION_LOADS),
+]

@@ -1,0 +1,221 @@
+with standard as (
+    select
+        w.window_name,
+        w.start_s,
+        w.length_s,
+        s.backbone_commuters,
+        s.backbone_interval_min,
+        s.other_interval_min,
+        s.gap_factor
+    from settings as s
+    inner join windows as w on s.service_window = w.window_name
+),
+
+place_calls as (
+    select
+        e.scenario,
+        e.train_id,
+        e.seq,
+        e.point,
+        e.departure_s,
+        p.place,
+        p.calls,
+        coalesce(e.coupled_to, e.train_id) as runs_as
+    from train_events as e
+    inner join place_stations as p on e.scenario = p.scenario and e.point = p.point
+    where e.serves_passengers
+),
+
+-- A train counts once, timed at the busiest of the origin's stations that it calls at, so that
+-- trains which start in different suburbs are compared at one station.
+boardings as (
+    select
+        here.scenario,
+        r.origin,
+        r.destination,
+        arg_max(here.departure_s, here.calls * 100000 - here.seq) as departure_s,
+        arg_max(here.runs_as, here.calls * 100000 - here.seq) as runs_as
+    from place_calls as here
+    inner join place_calls as there
+        on
+            here.scenario = there.scenario
+            and here.train_id = there.train_id
+            and here.seq < there.seq
+            and here.point != there.point
+    inner join named_relations as r on here.place = r.origin and there.place = r.destination
+    group by here.scenario, r.origin, r.destination, here.train_id
+),
+
+-- Coupled trains are one departure.
+departures as (
+    select distinct
+        b.scenario,
+        b.origin,
+        b.destination,
+        b.runs_as,
+        b.departure_s between 0 and 86399 as is_on_date,
+        case
+            when is_on_date and (b.departure_s - s.start_s + 86400) % 86400 < s.length_s
+                then (b.departure_s - s.start_s + 86400) % 86400
+        end as offset_s
+    from boardings as b
+    cross join standard as s
+),
+
+gaps as (
+    select
+        scenario,
+        origin,
+        destination,
+        is_on_date,
+        offset_s,
+        offset_s - lag(offset_s) over (
+            partition by scenario, origin, destination order by offset_s nulls last
+        ) as gap_s
+    from departures
+),
+
+direct as (
+    select
+        g.scenario,
+        g.origin,
+        g.destination,
+        count(g.offset_s) as direct_trains,
+        count(*) filter (where g.is_on_date) as direct_trains_day,
+        s.length_s / nullif(count(g.offset_s), 0) / 60 as interval_min,
+        greatest(max(g.gap_s), s.length_s - max(g.offset_s) + min(g.offset_s)) / 60
+            as longest_gap_min
+    from gaps as g
+    cross join standard as s
+    group by g.scenario, g.origin, g.destination, s.length_s
+),
+
+served as (
+    select
+        scenario,
+        place,
+        list(point) as stations
+    from place_stations
+    where service_group is not null
+    group by scenario, place
+),
+
+place_groups as (
+    select distinct
+        scenario,
+        place,
+        service_group
+    from place_stations
+),
+
+connected as (
+    select distinct
+        here.scenario,
+        r.origin,
+        r.destination
+    from named_relations as r
+    inner join place_groups as here on r.origin = here.place
+    inner join place_groups as there
+        on here.scenario = there.scenario and r.destination = there.place
+    where exists (
+        select 1 from service_reach as reach
+        where
+            reach.scenario = here.scenario
+            and reach.from_group = here.service_group
+            and reach.to_group = there.service_group
+    )
+),
+
+timetabled as (
+    select distinct scenario from train_events
+),
+
+mapped as (
+    select distinct scenario from points
+    where lat is not null
+),
+
+with_stations as (
+    select distinct
+        scenario,
+        place
+    from place_stations
+),
+
+-- Why a place has no served station: only `no_station` is a fact about the railway.
+ends as (
+    select
+        c.scenario,
+        p.place,
+        s.stations,
+        case
+            when s.place is not null then null
+            when t.scenario is null then 'no_timetable'
+            when w.place is not null then 'no_station'
+            when p.status != 'known' then 'unmatched_place'
+            when p.lat is null or p.lon is null or m.scenario is null then 'not_located'
+            else 'no_station'
+        end as lack
+    from scenarios as c
+    cross join named_places as p
+    left join served as s on c.scenario = s.scenario and p.place = s.place
+    left join with_stations as w on c.scenario = w.scenario and p.place = w.place
+    left join timetabled as t on c.scenario = t.scenario
+    left join mapped as m on c.scenario = m.scenario
+),
+
+judged as (
+    select
+        here.scenario,
+        r.origin,
+        r.destination,
+        r.commuters,
+        r.commuters >= s.backbone_commuters as is_backbone,
+        if(is_backbone, s.backbone_interval_min, s.other_interval_min) as required_interval_min,
+        s.window_name,
+        coalesce(d.direct_trains, 0) as direct_trains,
+        coalesce(d.direct_trains_day, 0) as direct_trains_day,
+        d.interval_min,
+        d.longest_gap_min,
+        case
+            when 'no_station' in (here.lack, there.lack) then 'no_station'
+            when coalesce(here.lack, there.lack) is not null then greatest(here.lack, there.lack)
+            when d.direct_trains = 0 then 'none_in_window'
+            -- The small term keeps float error from failing a service that is just enough.
+            when d.interval_min > required_interval_min + 1e-9 then 'too_few_trains'
+            when d.longest_gap_min > s.gap_factor * required_interval_min + 1e-9 then 'uneven_gaps'
+            when d.direct_trains > 0 then 'within_standard'
+            when list_has_any(here.stations, there.stations) then 'same_station'
+            when c.scenario is null then 'not_connected'
+            else 'no_direct_train'
+        end as reason
+    from named_relations as r
+    cross join standard as s
+    inner join ends as here on r.origin = here.place
+    inner join ends as there on here.scenario = there.scenario and r.destination = there.place
+    left join direct as d
+        on here.scenario = d.scenario and r.origin = d.origin and r.destination = d.destination
+    left join connected as c
+        on here.scenario = c.scenario and r.origin = c.origin and r.destination = c.destination
+)
+
+select
+    scenario,
+    origin,
+    destination,
+    commuters,
+    is_backbone,
+    required_interval_min,
+    window_name,
+    direct_trains,
+    direct_trains_day,
+    interval_min,
+    longest_gap_min,
+    case
+        when reason = 'within_standard' then 'met'
+        when reason in ('too_few_trains', 'uneven_gaps', 'none_in_window') then 'infrequent'
+        when reason = 'no_direct_train' then 'transfer_only'
+        else 'no_rail'
+    end as verdict,
+    reason
+from judged
