@@ -1,0 +1,73 @@
+"""From the bytes of a text file to its text."""
+
+import codecs
+import re
+import unicodedata
+
+import charset_normalizer
+
+from railcap.findings import InputError, Log
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1250", "cp1252", "iso8859_2", "cp852")
+_CENTRAL = frozenset("áčďéěíňóřšťúůýžäöüßôľłńśżÁČĎÉĚÍŇÓŘŠŤÚŮÝŽÄÖÜÔĽŁŃŚŻ°–—„“”‚‘’…×§\xa0")
+# Western è reads as č, and stands between consonants where Czech č hardly does.
+_FALSE_CZECH = re.compile(r"[b-df-hj-kmnp-tv-xzB-DF-HJ-NP-TV-XZ]č[b-df-hj-np-tv-xz]|ičre")
+_SURELY_CZECH = re.compile("[ěřůšžýŘŠŽ]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\xad\x1a]")
+
+
+def decode(data: bytes, label: str, log: Log) -> str:
+    """The text, with plain line ends and spaces, and with accents composed."""
+    encoding = _marked(data) or _unmarked(data, label, log)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        message = f"It is not valid {encoding} throughout. Save it again as CSV UTF-8."
+        row = data.count(b"\n", 0, error.start) + 1
+        raise InputError.of("bad_encoding", message, file=label, row_number=row) from None
+    if "\0" in text.rstrip("\0"):
+        message = "It is neither text nor an Excel workbook. Save the table as CSV or .xlsx."
+        raise InputError.of("not_a_table", message, file=label)
+    text = re.sub("[\xa0\u202f\u2009\u2007]", " ", _INVISIBLE.sub("", text.rstrip("\0")))
+    return unicodedata.normalize("NFC", re.sub("\r+\n|\r", "\n", text))
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _unmarked(data: bytes, label: str, log: Log) -> str:
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd") - data.count("\ufffd".encode())
+    # Mostly good UTF-8 is a damaged file, not another code page.
+    if not broken or b"\0" in data or len(re.findall("[\xc0-\u017f]", text)) > broken:
+        return "utf-8"
+    text = data.decode("cp1250", "replace")
+    foreign = {char for char in set(text) - _CENTRAL if not char.isascii()}
+    latin2 = "ľ" in text and not re.search(b"[\x80-\x9f]", data)
+    if not (foreign or latin2) and (_SURELY_CZECH.search(text) or not _FALSE_CZECH.search(text)):
+        return "cp1250"
+    guess = charset_normalizer.from_bytes(data, cp_isolation=list(_CODE_PAGES)).best()
+    encoding = guess.encoding if guess else "cp1250"
+    sample = re.search(r"\w*[^\x00-\x7f]\w*", data.decode(encoding, "replace"))
+    log.warning(
+        "encoding_guessed",
+        f"It does not say how it is encoded, and was read as {encoding}. If names such as "
+        f"{sample[0] if sample else ''!r} look wrong, save it as CSV UTF-8.",
+        file=label,
+    )
+    return encoding

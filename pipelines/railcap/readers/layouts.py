@@ -1,0 +1,249 @@
+"""The columns of each input table, and the Czech and English headers that we recognise."""
+
+from railcap import names
+from railcap.findings import Log
+from railcap.readers.headers import Column, Layout, vocabulary
+from railcap.settings import Settings
+from railcap.study import SETTINGS_FILE
+from railcap.tables import counts, declared, demand
+
+_POINT = (
+    "station, station name, stop name, point name, location, stanice, název stanice, zastávka, "
+    "bod, dopravna, dopravní bod, místo, stanice/zastávka"
+)
+_TRAIN = "train number, train no, train code, train id, vlak, číslo vlaku, č. vlaku"
+_LINE = "linka, route, line name"
+_SPEED = "max speed, speed, speed kmh, rychlost, rychlost km/h, max. rychlost, max. rychlost km/h"
+_FROM = Column(
+    "text", "from point, from station, z, ze, od, odkud, ze stanice, začátek", True,
+    stored_as="from_point",
+)  # fmt: skip
+_TO = Column(
+    "text", "to point, to station, do, kam, do stanice, konec", True, stored_as="to_point"
+)  # fmt: skip
+_POSITION = {
+    "lat": Column("degrees", "latitude, stop lat, šířka, zeměpisná šířka, GPS N"),
+    "lon": Column("degrees", "longitude, lng, long, stop lon, délka, zeměpisná délka, GPS E"),
+}
+_KINDS = vocabulary(
+    station="stanice, železniční stanice, žst, výhybna, dopravna, passing place, passing loop",
+    junction="odbočka, odb",
+    block="hradlo, hláska, automatické hradlo, block post",
+    halt="zastávka, z, zast, stop",
+    marker="značka",
+)
+_PATTERN = vocabulary(PP="", PZ="", ZP="", ZZ="")
+
+POINTS = Layout(
+    "points",
+    {
+        "point": Column("text", f"{_POINT}, name, název", True),
+        "kind": Column("text", "type, druh, typ", words=_KINDS),
+        "code": Column("code", "id, stop id, kód, číslo, SR70"),
+        **_POSITION,
+        "place": Column("text", "town, municipality, obec, město, sídlo"),
+        "platforms": Column("measure", "nástupiště, nástupní hrany, počet nástupišť", whole=True),
+    },
+    declared.DECLARED_POINTS,
+)
+LINKS = Layout(
+    "links",
+    {
+        "from": _FROM,
+        "to": _TO,
+        "length_km": Column("measure", "length, km, distance km, délka, délka km, vzdálenost km"),
+        "tracks": Column(
+            "measure", "number of tracks, koleje, kolejí, počet kolejí, traťové koleje", whole=True
+        ),
+        "max_speed_kmh": Column("measure", f"{_SPEED}, traťová rychlost, traťová rychlost km/h"),
+        "blocks": Column("measure", "oddíly, počet oddílů, traťové oddíly", whole=True),
+        "line": Column("code", "trať, číslo trati"),
+        "buffer_column": Column("text", "sloupec", words=vocabulary(A="", B="", C="")),
+        "fixed_min": Column("amount", "stálé manipulace, stálé manipulace min"),
+    },
+    declared.DECLARED_LINKS,
+)
+HEADWAYS = Layout(
+    "headways",
+    {
+        "from": _FROM,
+        "to": _TO,
+        "first_class": Column("text", "první vlak, první druh, první třída", True),
+        "first_pattern": Column("text", "první jízda", identifies=True, words=_PATTERN),
+        "second_class": Column("text", "druhý vlak, druhý druh, druhá třída", True),
+        "second_pattern": Column("text", "druhá jízda", identifies=True, words=_PATTERN),
+        "minutes": Column(
+            "measure", "min, headway, headway min, minuty, mezidobí, následné mezidobí", True
+        ),
+    },
+    declared.DECLARED_HEADWAYS,
+)
+_INTERVAL_KINDS = vocabulary(
+    arrival_departure="crossing, křižování, vjezd odjezd, postupný vjezd a odjezd, "
+    "postupného vjezdu a odjezdu",
+    departure_departure="odjezd odjezd, postupné odjezdy, postupných odjezdů",
+    departure_arrival="odjezd vjezd, postupný odjezd a vjezd, postupného odjezdu a vjezdu",
+    arrival_arrival="vjezd vjezd, postupné vjezdy, postupných vjezdů",
+    pass_arrival="průjezd vjezd, postupný průjezd a vjezd",
+    platform="nástupištní, nástupiště",
+)
+INTERVALS = Layout(
+    "intervals",
+    {
+        "station": Column("text", f"point, {_POINT}", True),
+        "kind": Column("text", "type, druh, typ", True, words=_INTERVAL_KINDS),
+        "towards": Column("text", "směr, zhlaví, ve směru"),
+        "interval_min": Column(
+            "measure", "interval, minutes, min, minuty", True, instead="parts_min"
+        ),
+        "parts_min": Column("text", "parts, složky, složky min, dílčí doby"),
+    },
+    declared.DECLARED_INTERVALS,
+)
+VEHICLES = Layout(
+    "vehicles",
+    {
+        "vehicle": Column("code", "name, vozidlo, souprava, řada, název", True),
+        "seats": Column("people", "sedadla, sezení, míst k sezení, místa k sezení", whole=True),
+        "standing": Column("people", "stání, míst k stání, místa k stání", whole=True),
+        "length_m": Column("measure", "length, délka, délka m"),
+        "max_speed_kmh": Column("measure", _SPEED),
+        "acceleration_ms2": Column("measure", "acceleration, zrychlení, zrychlení m/s2"),
+        "braking_ms2": Column(
+            "measure", "braking, deceleration, zpomalení, zpomalení m/s2", unsigned=True
+        ),
+    },
+    declared.VEHICLES,
+)
+PLACES = Layout(
+    "places",
+    {
+        "place": Column(
+            "text", "name, town, municipality, obec, název obce, název, město, místo, sídlo", True,
+            instead="code",
+        ),
+        "code": Column("code", "id, kód, kód obce, obec kód"),
+        "population": Column(
+            "people", "inhabitants, obyvatel, obyvatelé, počet obyvatel", whole=True
+        ),
+        **_POSITION,
+    },
+    demand.PLACES,
+)  # fmt: skip
+COMMUTING = Layout(
+    "commuting",
+    {
+        "origin": Column(
+            "text", "from, origin name, home, residence, z, odkud, zdroj, obec vyjížďky, op_obec",
+            True, instead="origin_code",
+        ),
+        "origin_code": Column("code", "origin id, from code, kód obce vyjížďky, op_obec_kod"),
+        "destination": Column(
+            "text", "to, destination name, workplace, do, kam, cíl, obec dojížďky, doj_obec",
+            True, instead="destination_code",
+        ),
+        "destination_code": Column(
+            "code", "destination id, to code, kód obce dojížďky, doj_obec_kod"
+        ),
+        "commuters": Column(
+            "people",
+            "flow, count, persons, people, workers, trips, total, total means of transportation, "
+            "dojíždějící, počet dojíždějících, dojížďka, počet, počet osob, osob, celkem, "
+            "dojizdka_celkova",
+            True,
+        ),
+        "scope": Column("text", "lokalizace"),
+    },
+    demand.COMMUTING,
+)  # fmt: skip
+
+_EXCHANGE = {
+    "boardings": Column(
+        "amount", "on, ons, boards, boarding, entries, nástup, nástupy, nastoupilo", True,
+        may_be_blank=True,
+    ),
+    "alightings": Column(
+        "amount", "off, offs, leaves, alights, alighting, exits, výstup, výstupy, vystoupilo", True,
+        may_be_blank=True,
+    ),
+}  # fmt: skip
+_PERIOD = {
+    "year": Column("measure", "rok", identifies=True, whole=True),
+    "month": Column("text", "měsíc"),
+    "day_type": Column("text", "day, service type, service_ty, den, typ dne"),
+    "period": Column("text", "time period, období, kampaň"),
+    "line": Column("code", _LINE),
+    "direction": Column("text", "směr"),
+}
+_COUNTED_POINT = {
+    "point": Column("text", f"{_POINT}, stop", True, instead="code"),
+    "code": Column("code", "stop id, station id, station code, kód, SR70"),
+}
+TRAIN_COUNTS = Layout(
+    "counts",
+    {
+        "train": Column("code", f"{_TRAIN}, trip, trip id", True),
+        **_COUNTED_POINT,
+        **_EXCHANGE,
+        "date": Column("text", "service date, datum"),
+        "record_use": Column("code"),
+    },
+    demand.TRAIN_COUNTS,
+)
+STATION_COUNTS = Layout("counts", {**_COUNTED_POINT, **_EXCHANGE, **_PERIOD}, counts.STATION_COUNTS)
+SECTION_COUNTS = Layout(
+    "counts",
+    {
+        "from": _FROM,
+        "to": _TO,
+        "passengers": Column(
+            "amount", "load, count, cestující, počet cestujících, osob, frekvence, obsazení", True
+        ),
+        **_PERIOD,
+    },
+    counts.SECTION_COUNTS,
+)
+
+STOP_WORDS = vocabulary(
+    yes="y, true, 1, ano, a, pravda, z, zastavuje, x, request, na znamení",
+    no="n, false, 0, ne, nepravda, p, pass, passes, projíždí, průjezd",
+    operational="dopravní, provozní, z dopravních důvodů",
+)
+TRAIN_FACTS = {
+    "category": Column("text", "train type, druh, druh vlaku, kategorie"),
+    "line": Column("code", _LINE),
+    "headway_class": Column("text", "třída"),
+    "vehicle": Column("code", "vozidlo, souprava"),
+    "units": Column("measure", "jednotky, počet jednotek", whole=True),
+    "days": Column("code", "dny, jede, dny jízdy, kalendář"),
+}
+TIMETABLE = Layout(
+    "timetable",
+    {
+        "train": Column("code", _TRAIN, True),
+        "point": Column("text", _POINT, True),
+        "arrival": Column("time", "arr, arrival time, příjezd, příj", True, may_be_blank=True),
+        "departure": Column("time", "dep, departure time, odjezd, odj", True, may_be_blank=True),
+        "stop": Column("text", "stops, zastavení, zastavuje", words=STOP_WORDS),
+        **TRAIN_FACTS,
+    },
+)
+
+LAYOUTS = (
+    POINTS, LINKS, HEADWAYS, INTERVALS, VEHICLES, PLACES, COMMUTING,
+    TRAIN_COUNTS, STATION_COUNTS, SECTION_COUNTS, TIMETABLE,
+)  # fmt: skip
+
+
+def check_column_settings(settings: Settings, log: Log) -> None:
+    """Report tables and columns under `[columns]` that we do not have."""
+    known: dict[str, dict[str, Column]] = {}
+    for layout in LAYOUTS:
+        known.setdefault(layout.name, {}).update(layout.columns)
+    for table, columns in settings.columns.items():
+        wrong = [key for key in columns if key not in known[table]] if table in known else [table]
+        choices = list(known.get(table, known))
+        for key in wrong:
+            hint = names.Matcher(choices).hint(key) or f" Known keys: {', '.join(choices)}."
+            message = f"columns.{table}: Unknown key {key!r}.{hint}"
+            log.error("bad_settings", message, file=SETTINGS_FILE)

@@ -1,0 +1,167 @@
+"""The files of network/, with each scenario's overrides laid over them."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import polars as pl
+
+from railcap.findings import Log
+from railcap.readers import layouts
+from railcap.readers.grid import read_grids
+from railcap.readers.headers import best_header
+from railcap.readers.rows import report
+from railcap.readers.sr70 import SR70, read_sr70
+from railcap.readers.tabular import name_key, read_rows, read_table, without_duplicates
+from railcap.study import InputFile, Study
+from railcap.tables import Table, declared
+
+Row = dict[str, Any]
+
+_PART = r"[+-]?(?:\d+(?:\.\d+)?|\.\d+)"
+
+
+def read_points(study: Study, log: Log) -> pl.DataFrame:
+    settings = study.settings
+
+    def read(file: InputFile) -> pl.DataFrame:
+        header = best_header(read_grids(file, log), [SR70, layouts.POINTS], settings, log)
+        key = name_key("point", settings)
+        if header.layout is SR70:
+            return read_sr70(header, settings, log).with_columns(key=key)
+        rows = read_rows(header, settings, log).with_columns(key=key, role=pl.lit("network"))
+        # Names that differ only in accents are two points if each has its own code.
+        coded = pl.col("code").is_not_null().all().over("key")
+        spelling = pl.when(coded).then("point").otherwise("key")
+        rows = without_duplicates(rows, [spelling], ["point"], log)
+        clean = without_duplicates(rows.drop_nulls("code"), [pl.col("code")], ["code"], log)
+        kept = pl.col("row_number").is_in(clean["row_number"].implode())
+        return rows.with_columns(code=pl.when(kept).then("code"))
+
+    return _layered(
+        study, "points", declared.DECLARED_POINTS, read, log, {"role": "override"}, ["code", "point"]
+    )  # fmt: skip
+
+
+def read_links(study: Study, log: Log) -> pl.DataFrame:
+    def read(file: InputFile) -> pl.DataFrame:
+        ends = [name_key(end, study.settings) for end in ("from_point", "to_point")]
+        rows = read_table(file, layouts.LINKS, study.settings, log).with_columns(
+            key=_joined([pl.min_horizontal(ends), pl.max_horizontal(ends)]), is_override=False
+        )
+        rows = _without_loops(rows, study, log)
+        return without_duplicates(rows, [pl.col("key")], ["from_point", "to_point"], log)
+
+    return _layered(study, "links", declared.DECLARED_LINKS, read, log, {"is_override": True})
+
+
+def read_headways(study: Study, log: Log) -> pl.DataFrame:
+    def read(file: InputFile) -> pl.DataFrame:
+        columns = declared.HEADWAY_KEY[1:]
+        rows = read_table(file, layouts.HEADWAYS, study.settings, log)
+        return _keyed(_without_loops(rows, study, log), columns, study, log)
+
+    return _layered(study, "headways", declared.DECLARED_HEADWAYS, read, log)
+
+
+def read_intervals(study: Study, log: Log) -> pl.DataFrame:
+    def read(file: InputFile) -> pl.DataFrame:
+        rows = read_table(file, layouts.INTERVALS, study.settings, log)
+        parts = pl.Series([_parts(text) for text in rows["parts_min"]], dtype=pl.String)
+        report(
+            log,
+            "error",
+            "bad_number",
+            rows.filter(pl.col("parts_min").is_not_null(), parts.is_null()),
+            lambda row: f"parts_min is {row['parts_min']!r}. Write minutes such as 0.1 0.25 0.3.",
+        )
+        rows = rows.with_columns(parts_min=parts)
+        rows = rows.filter(pl.any_horizontal(pl.col("interval_min", "parts_min").is_not_null()))
+        return _keyed(rows, ["station", "kind", "towards"], study, log)
+
+    either = ["interval_min", "parts_min"]
+    return _layered(study, "intervals", declared.DECLARED_INTERVALS, read, log, together=either)
+
+
+def read_vehicles(study: Study, log: Log) -> pl.DataFrame:
+    def read(file: InputFile) -> pl.DataFrame:
+        rows = read_table(file, layouts.VEHICLES, study.settings, log)
+        return _keyed(rows, ["vehicle"], study, log)
+
+    return _layered(study, "vehicles", declared.VEHICLES, read, log)
+
+
+def _parts(text: str | None) -> str | None:
+    spaced = re.sub(r"[+;]|, ", " ", (text or "").replace("−", "-"))
+    parts = spaced.replace(",", ".").split()
+    return " ".join(parts) if parts and all(re.fullmatch(_PART, part) for part in parts) else None
+
+
+def _joined(parts: Sequence[pl.Expr]) -> pl.Expr:
+    return pl.concat_str([part.fill_null("") for part in parts], separator="|")
+
+
+def _keyed(rows: pl.DataFrame, columns: Sequence[str], study: Study, log: Log) -> pl.DataFrame:
+    rows = rows.with_columns(key=_joined([name_key(name, study.settings) for name in columns]))
+    return without_duplicates(rows, [pl.col("key")], columns, log)
+
+
+def _without_loops(rows: pl.DataFrame, study: Study, log: Log) -> pl.DataFrame:
+    loop = name_key("from_point", study.settings) == name_key("to_point", study.settings)
+    report(
+        log,
+        "error",
+        "bad_value",
+        rows.filter(loop),
+        lambda row: f"from and to are both {row['from_point']!r}. Name two different points.",
+    )
+    return rows.filter(~loop)
+
+
+def _layered(
+    study: Study,
+    stem: str,
+    table: Table,
+    read: Callable[[InputFile], pl.DataFrame],
+    log: Log,
+    added: Row | None = None,
+    matched_by: Sequence[str] = (),
+    together: Sequence[str] = (),
+) -> pl.DataFrame:
+    """Each scenario's rows: the base file's, changed or followed by its own folder's.
+
+    A row overrides the one that agrees in a column of `matched_by`, or else in `key`. A row that
+    overrides none is marked with `added`. Columns in `together` are replaced as one.
+    """
+
+    @cache
+    def rows_of(file: InputFile) -> list[Row]:
+        with log.catching():
+            return read(file).to_dicts()
+        return []
+
+    fixed = {*table.key, *(added or {})}
+    frames, clashes = [table.empty()], Log()
+    for scenario in study.scenarios:
+        rows: list[Row] = []
+        with clashes.catching():
+            for file in study.network_files(scenario, stem):
+                if file == study.points_file or file.label.rpartition("/")[0] == "network":
+                    rows = [dict(row) for row in rows_of(file)]
+                    continue
+                columns = (*matched_by, "key")
+                index = {(name, row[name]): row for row in reversed(rows) for name in columns}
+                for new in rows_of(file):
+                    hits = (index.get((name, new[name])) for name in columns if new[name])
+                    if (old := next(filter(None, hits), None)) is None:
+                        rows.append(new | (added or {}))
+                        continue
+                    old.update(
+                        (name, value)
+                        for name, value in new.items()
+                        if name not in fixed and (value is not None or name in together)
+                    )
+        frames.append(table.rows(rows).with_columns(scenario=pl.lit(scenario.name)))
+    log.findings += dict.fromkeys(clashes.findings)
+    return pl.concat(frames)
