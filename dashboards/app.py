@@ -13,7 +13,6 @@ PAGES = {
 }
 
 st.set_page_config(layout="wide", initial_sidebar_state=300)
-st.set_option("client.toolbarMode", "minimal")
 st.html("<style>.stMainBlockContainer { padding: 3rem 2.5rem; }</style>")
 
 with address.kept_in_url():

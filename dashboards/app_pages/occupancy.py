@@ -23,9 +23,7 @@ def show(view: View) -> None:
     tracks = view.rows(occupancy.tracks(line), parts.TABLE_ROWS).filter(pl.col("trains") > 0)
 
     parts.say("occupancy.fullest", **parts.cells(tracks.row(0, named=True)))
-    assumed = language.text(
-        "word.some_of", some=totals["assumed_headways"], total=totals["headways"]
-    )
+    assumed = parts.some_of(totals["assumed_headways"], totals["headways"])
     ratings = {f"occupancy.{name}": totals[name] for name in ("overloaded", "adequate", "spare")}
     parts.figures({**ratings, "occupancy.assumed_headways": assumed})
 

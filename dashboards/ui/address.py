@@ -1,5 +1,6 @@
 """Choices that are kept in the URL, so that a view can be sent to someone."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -43,10 +44,13 @@ def choose(
     st.session_state.get("picked", {}).pop(name, None)
     value = next(v for v in (asked, default, *options) if v is not None and v in options)
     st.session_state[name] = value
+    # Streamlit tells options apart by their labels.
+    uses = Counter(options.values())
+    labels = {v: text if uses[text] == 1 else f"{text} ({v})" for v, text in options.items()}
     st.selectbox(
         label,
         list(options),
-        format_func=options.__getitem__,
+        format_func=labels.__getitem__,
         key=name,
         on_change=_pick,
         args=[name],

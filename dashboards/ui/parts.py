@@ -36,6 +36,14 @@ def notice(key: str, /, **values: object) -> None:
     st.info(current().language.markdown(key, **values))
 
 
+def warn(key: str, /, **values: object) -> None:
+    st.warning(current().language.markdown(key, **values))
+
+
+def some_of(some: int, total: int) -> str:
+    return current().language.text("word.some_of", some=some, total=total)
+
+
 def heading(key: str) -> None:
     st.subheader(current().language.text(key), anchor=False)
 

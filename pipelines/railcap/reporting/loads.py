@@ -1,0 +1,119 @@
+"""Passenger loads: what is asked of a result, and its charts."""
+
+import plotly.graph_objects as go
+import polars as pl
+
+from railcap.reporting import charts
+from railcap.reporting.language import Language
+from railcap.reporting.selection import LINK_NAME, Query
+
+SEATING_COLOURS = {"seated": charts.BLUE, "standing": charts.VERMILION, "unknown": charts.SKY}
+
+LINK_COLUMNS = (
+    "link",
+    "load_factor",
+    "passengers",
+    "seats",
+    "counted_trains",
+    "passenger_trains",
+    "trains_with_seats",
+    "counts_source",
+)
+TRAIN_COLUMNS = (
+    "train",
+    "fullest_link",
+    "entry_s",
+    "load_factor",
+    "passengers",
+    "seats",
+    "counts_source",
+)
+
+_LOAD = """
+    load_factor, passengers, seats, is_synthetic,
+    if(is_synthetic, 'synthetic', 'counted') as counts_source,
+    case when load_factor > 1 then 'standing' when load_factor <= 1 then 'seated' else 'unknown' end
+        as seating
+"""
+
+COVERAGE = Query(
+    """
+    with counted as (
+        select train_id, bool_or(is_synthetic) as is_synthetic, count(seats) < count(*) as no_seats
+        from train_loads where scenario = $scenario group by train_id
+    ),
+    running as (
+        select train_id from train_events inner join trains using (scenario, train_id)
+        where scenario = $scenario and serves_passengers and service_day = 0
+        union
+        select train_id from counted
+    )
+    select count(*) as trains, count(counted.train_id) as counted,
+        count(*) filter (is_synthetic) as synthetic, count(*) filter (no_seats) as without_seats
+    from running left join counted using (train_id)
+    """
+)
+
+COUNTS_READ = Query("select train from train_counts")
+
+
+def measure(without_seats: int) -> str:
+    """The column to rank by. Load factors would hide the trains whose seats are unknown."""
+    return "passengers" if without_seats else "load_factor"
+
+
+def links(by: str) -> Query:
+    """Links and directions with a counted train in the window, fullest first."""
+    return Query(
+        f"""
+        select {LINK_NAME} as link, {_LOAD}, counted_trains, trains as passenger_trains,
+            trains_with_seats
+        from section_loads
+        where scenario = $scenario and window_name = $window
+        order by {by} desc nulls last, passengers desc, from_point, to_point
+        """
+    )
+
+
+def trains(by: str) -> Query:
+    """Each counted train on the fullest link that it enters in the window, fullest first."""
+    return Query(
+        f"""
+        select train_id, train, {LINK_NAME} as fullest_link, entry_s, {_LOAD}
+        from train_loads
+        inner join windows
+            on window_name = $window and (entry_s - start_s + 10 * 86400) % 86400 < length_s
+        where scenario = $scenario
+        qualify row_number() over (partition by train_id order by {by} desc nulls last, seq) = 1
+        order by {by} desc nulls last, passengers desc, train_id
+        """
+    )
+
+
+def route(train_id: str) -> Query:
+    return Query(
+        f"""
+        select {LINK_NAME} as link, entry_s, {_LOAD}
+        from train_loads where scenario = $scenario and train_id = $train_id
+        order by seq
+        """,
+        {"train_id": train_id},
+    )
+
+
+def load_chart(language: Language, rows: pl.DataFrame, value: str) -> go.Figure:
+    """Rows of `links` or `route`, in their order."""
+    chart = charts.ranked_bars(
+        language,
+        rows,
+        name="link",
+        value=value,
+        details=[column for column in ("entry_s", *LINK_COLUMNS[1:]) if column in rows.columns],
+        colour_by="seating",
+        colours=SEATING_COLOURS,
+        hatched=rows["is_synthetic"].to_list(),
+        hatching_means=language.text("loads.hatched"),
+    )
+    if value == "load_factor":
+        charts.add_limit(chart, 1, language.text("loads.all_seats"))
+    return chart
