@@ -44,4 +44,4 @@ select
     bool_or(is_synthetic) as is_synthetic
 from entries
 group by scenario, window_name, from_point, to_point
-having count(entries.passengers) > 0
+having counted_trains > 0

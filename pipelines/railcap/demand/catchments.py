@@ -119,7 +119,8 @@ def _nearby(places: Sequence[Row], stations: Sequence[Row], radius_km: float) ->
         for rows in (places, stations)
     )
     chord = 2 * math.sin(min(radius_km / EARTH_KM, math.pi) / 2)
-    for place, near in zip(places, KDTree(sites).query_ball_point(centres, chord), strict=True):
+    nearby = KDTree(centres).query_ball_tree(KDTree(sites), chord)
+    for place, near in zip(places, nearby, strict=True):
         yield from ((place, stations[index]) for index in sorted(near))
 
 
