@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1250", "cp1252", "iso8859_2", "cp852")
-_CENTRAL = frozenset("áčďéěíňóřšťúůýžäöüßôľłńśżÁČĎÉĚÍŇÓŘŠŤÚŮÝŽÄÖÜÔĽŁŃŚŻ°–—„“”‚‘’…×§\xa0")
+_CENTRAL = frozenset("áčďéěíňóřšťúůýžäöüßôľłńśżęÁČĎÉĚÍŇÓŘŠŤÚŮÝŽÄÖÜÔĽŁŃŚŻ°–—„“”‚‘’…×§\xa0")
 # Western è reads as č, and stands between consonants where Czech č hardly does.
 _FALSE_CZECH = re.compile(r"[b-df-hj-kmnp-tv-xzB-DF-HJ-NP-TV-XZ]č[b-df-hj-np-tv-xz]|ičre")
 _SURELY_CZECH = re.compile("[ěřůšžýŘŠŽ]")

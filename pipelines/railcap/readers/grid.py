@@ -123,6 +123,8 @@ def _text_grid(text: str, label: str) -> Grid:
 
 def _separator(lines: list[str]) -> str:
     """The separator that splits most lines alike. Decimal commas do not vote."""
+    if 2 * sum(line.startswith("|") for line in lines) > len(lines):
+        return "|"
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
     bare = [re.sub(r"\d,(?=\d)", "", line) if re.search("[;\t]", line) else line for line in bare]
 
@@ -131,8 +133,6 @@ def _separator(lines: list[str]) -> str:
         return max((lines * min(count, 2) for count, lines in counts.items()), default=0)
 
     best = max("\t;,", key=score)
-    if not score(best) and 2 * sum("|" in line for line in bare) > len(bare):
-        return "|" if not re.search(r"\d[:. ]\d\d +\||\| +\d+[:. ]\d\d", "\n".join(bare)) else ","
     return best if score(best) else ","
 
 

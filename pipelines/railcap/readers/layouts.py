@@ -228,6 +228,12 @@ TIMETABLE = Layout(
         **TRAIN_FACTS,
     },
 )
+# The rows of a printed timetable that are not stations.
+PRINTED_ROWS = vocabulary(
+    **{name: column.headers for name, column in TRAIN_FACTS.items()},
+    other="operator, dopravce, from, to, z, do, ze stanice, do stanice, platform, track, kolej, "
+    "nástupiště, note, notes, poznámka, poznámky",
+)
 
 LAYOUTS = (
     POINTS, LINKS, HEADWAYS, INTERVALS, VEHICLES, PLACES, COMMUTING,

@@ -39,9 +39,8 @@ def read_points(study: Study, log: Log) -> pl.DataFrame:
         kept = pl.col("row_number").is_in(clean["row_number"].implode())
         return rows.with_columns(code=pl.when(kept).then("code"))
 
-    return _layered(
-        study, "points", declared.DECLARED_POINTS, read, log, {"role": "override"}, ["code", "point"]
-    )  # fmt: skip
+    table, added = declared.DECLARED_POINTS, {"role": "override"}
+    return _layered(study, "points", table, read, log, added, matched_by=["code", "point"])
 
 
 def read_links(study: Study, log: Log) -> pl.DataFrame:

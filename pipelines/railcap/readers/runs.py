@@ -94,11 +94,17 @@ def build_feed(
     trips, calls = [], []
     numbers = Counter(run.train for run in runs)
     for run in runs:
-        if run.is_faulty or not (timed := _timed(run, log)):
+        first = run.calls[0]
+        if len(run.calls) < 2 and not run.is_faulty:
+            message = f"Train {run.train!r} has only one point, {first.point!r}, and was left out."
+            log.warning(
+                "trips_too_short", message, file=first.file, row_number=first.row_number, amount=1
+            )
+            continue
+        if run.is_faulty or not (timed := timed_calls(run, log)):
             continue
         digits = "".join(str(day) for day, flag in enumerate(run.days, 1) if flag == "1")
         trip_id = run.train if numbers[run.train] == 1 else f"{run.train} ({digits})"
-        first = run.calls[0]
         trips.append(
             {"trip_id": trip_id, "source_id": trip_id, "service_id": run.days, "train": run.train}
             | run.facts
@@ -164,16 +170,9 @@ def after(time: int, previous: int) -> int | None:
     return previous + gap if fits and time < DAY_S else None
 
 
-def _timed(run: Run, log: Log) -> list[tuple[int | None, int | None]]:
+def timed_calls(run: Run, log: Log) -> list[tuple[int | None, int | None]]:
     """Each call's arrival and departure from the first midnight; nothing for an unusable run."""
     errors = len(log.findings)
-    if len(run.calls) < 2:
-        (call,) = run.calls
-        message = f"Train {run.train!r} has only one point, {call.point!r}, and was left out."
-        log.warning(
-            "trips_too_short", message, file=call.file, row_number=call.row_number, amount=1
-        )
-        return []
     timed: list[tuple[int | None, int | None]] = []
     previous, before = 0, run.calls[0]
     for call in run.calls:

@@ -8,7 +8,9 @@ from railcap import names
 from railcap.findings import Log
 from railcap.readers.feed import Feed
 from railcap.readers.grid import read_grids
-from railcap.readers.headers import best_header
+from railcap.readers.headers import best_header, find_header
+from railcap.readers.joining import join_columns
+from railcap.readers.printed import printed_columns
 from railcap.readers.layouts import TIMETABLE
 from railcap.readers.rows import report
 from railcap.readers.runs import DAILY, FACTS, Call, Run, after, bad_days, build_feed, weekdays
@@ -22,6 +24,9 @@ Row = dict[str, Any]
 def read_table_timetable(file: InputFile, settings: Settings, log: Log) -> Feed:
     """Trains with errors are reported and left out; their points stay among the stops."""
     grids = read_grids(file, log)
+    is_long = any(find_header(grid, TIMETABLE, settings).is_complete for grid in grids)
+    if not is_long and (columns := printed_columns(grids, settings, log)) is not None:
+        return build_feed(join_columns(columns, settings, log), "printed", file.label, log)
     header = best_header(grids, [TIMETABLE], settings, log)
     rows = read_rows(header, settings, log)
     return build_feed(_runs(rows, log), "table", file.label, log)
