@@ -66,6 +66,8 @@ class Feed:
 
     `services`: character i of `days` is "1" if the service runs on `first_date` plus i days.
     Without a `first_date`, `days` has seven characters from Monday and repeats every week.
+
+    `unnumbered`: the trips for which the file gives no train number, so that `train` is their id.
     """
 
     format: Literal["table", "printed", "gtfs", "czptt"]
@@ -74,9 +76,27 @@ class Feed:
     calls: pl.DataFrame
     services: pl.DataFrame
     trips_read: int
+    unnumbered: frozenset[str] = frozenset()
 
 
 def shaped(frame: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
     """The schema's columns, in order and cast. Those that the frame lacks are null."""
     missing = [pl.lit(None).alias(name) for name in schema if name not in frame.columns]
     return frame.with_columns(missing).select(schema.names()).cast(schema)
+
+
+def starts(column: str = "trip_id") -> pl.Expr:
+    """Whether a row is the first of its run of equal values. Much faster than a window."""
+    return pl.col(column).ne_missing(pl.col(column).shift())
+
+
+def ends(column: str = "trip_id") -> pl.Expr:
+    """Whether a row is the last of its run of equal values."""
+    return pl.col(column).ne_missing(pl.col(column).shift(-1))
+
+
+def examples(values: pl.Series, most: int = 3) -> str:
+    """The first few distinct values, for a message."""
+    distinct = values.unique(maintain_order=True)
+    listed = ", ".join(repr(value or "") for value in distinct.head(most))
+    return listed + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")

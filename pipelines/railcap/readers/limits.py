@@ -1,0 +1,57 @@
+"""Limits on what we read. A national year is about 0.5 GB unpacked, in 13,000 files."""
+
+from railcap.findings import InputError
+from railcap.study import InputFile
+
+MAX_FILE_BYTES = 2 * 10**9
+MAX_UNPACKED_BYTES = 8 * 10**9
+MAX_MEMBERS = 1_000_000
+MAX_NESTING = 3
+MAX_ROWS = 50_000_000
+MAX_CALENDAR_DAYS = 500_000_000
+MAX_XML_DEPTH = 50
+
+
+def _check(amount: int, limit: int, what: str, label: str) -> None:
+    if amount > limit:
+        message = (
+            f"It has {amount:,} {what} or more, and the limit is {limit:,}. "
+            "Check that it is the right file, or cut out the part that you need."
+        )
+        raise InputError.of("too_large", message, file=label)
+
+
+def check_file(file: InputFile) -> None:
+    """Refuse a file by its size on disk, before any of it is read."""
+    if file.path.is_file():
+        check_size(file.path.stat().st_size, file.label)
+
+
+def check_size(size: int, label: str) -> None:
+    """One file, on disk or unpacked from an archive."""
+    _check(size, MAX_FILE_BYTES, "bytes", label)
+
+
+def check_unpacked(size: int, label: str) -> None:
+    """All the files of an archive or folder together."""
+    _check(size, MAX_UNPACKED_BYTES, "bytes when unpacked", label)
+
+
+def check_members(count: int, label: str) -> None:
+    _check(count, MAX_MEMBERS, "files", label)
+
+
+def check_nesting(depth: int, label: str) -> None:
+    _check(depth, MAX_NESTING, "archives inside one another", label)
+
+
+def check_rows(count: int, label: str) -> None:
+    _check(count, MAX_ROWS, "rows", label)
+
+
+def check_calendar(days: int, label: str) -> None:
+    _check(days, MAX_CALENDAR_DAYS, "days in all its calendars", label)
+
+
+def check_xml_depth(depth: int, label: str) -> None:
+    _check(depth, MAX_XML_DEPTH, "levels of XML elements", label)
