@@ -1,6 +1,11 @@
+from functools import cache
 from pathlib import Path
 
 import pytest
+
+from railcap import bundled
+from railcap.cli import main
+from support import run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -15,3 +20,22 @@ def shared():
         return SHARED / name
 
     return find
+
+
+@pytest.fixture(scope="session")
+def example():
+    """Gives the result of an example study, built once."""
+    return cache(lambda name: run(bundled.folder("data_raw") / name))
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Runs a command in this process, and gives its exit status and all that it printed."""
+
+    def call(*arguments):
+        monkeypatch.setattr("sys.argv", ["railcap", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, "".join(capsys.readouterr())
+
+    return call

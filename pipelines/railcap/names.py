@@ -76,6 +76,9 @@ class Matcher:
             for spelling in {key(name), key(without_suffix(name, suffix))}:
                 self._by_key[spelling].append(name)
 
+    def by_code(self, code: str) -> str | None:
+        return self._codes.get(code)
+
     def candidates(self, text: str, code: str | None = None) -> list[str]:
         """Every known name that the text can mean: none, one, or several if it is ambiguous."""
         if code is not None and code in self._codes:

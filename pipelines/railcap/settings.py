@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
 
 from railcap import names
 from railcap.clock import DAY_S
@@ -18,11 +18,15 @@ def _seconds(value: object) -> int:
     return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
 
 
+def _clock(seconds: int) -> str:
+    return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+
+
 def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Time = Annotated[int, BeforeValidator(_seconds), Field(le=2 * DAY_S)]
+Time = Annotated[int, BeforeValidator(_seconds), PlainSerializer(_clock), Field(le=2 * DAY_S)]
 Texts = Annotated[list[str], BeforeValidator(_listed)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
@@ -84,6 +88,24 @@ class ScenarioSettings(Section):
     date: dt.date | None = None
 
 
+class FilterSettings(Section):
+    """Which trips of a GTFS feed are trains, and which part of any timetable is studied."""
+
+    route_types: list[int] = []
+    routes: Texts = []
+    agencies: Texts = []
+    keep: dict[str, Texts] = {}
+    drop: dict[str, Texts] = {}
+    area: tuple[float, float, float, float] | None = None
+    corridors: list[Annotated[list[str], Field(min_length=2)]] = []
+
+    @model_validator(mode="after")
+    def _area_is_a_box(self) -> Self:
+        if self.area and not (self.area[0] < self.area[2] and self.area[1] < self.area[3]):
+            raise ValueError("area is [south, west, north, east], in degrees")
+        return self
+
+
 class NetworkSettings(Section):
     infer_missing: bool = False
     start_stop_s: NotNegative = 30
@@ -107,6 +129,7 @@ class DemandSettings(Section):
     backbone_interval_min: Positive = 30
     other_interval_min: Positive = 60
     gap_factor: Annotated[float, Field(ge=1)] = 1.5
+    matrix_rows: Literal["origins", "destinations"] = "origins"
 
 
 class Settings(Section):
@@ -114,6 +137,7 @@ class Settings(Section):
     date: dt.date | None = None
     scenarios: dict[str, ScenarioSettings] = {}
     windows: Annotated[dict[str, Window], Field(min_length=1, default_factory=_default_windows)]
+    filter: FilterSettings = FilterSettings()
     network: NetworkSettings = NetworkSettings()
     capacity: CapacitySettings = CapacitySettings()
     demand: DemandSettings = DemandSettings()

@@ -15,7 +15,8 @@ from railcap.study import Study
 from railcap.tables import TABLES, Table
 from railcap.warehouse import Warehouse
 
-Stage = Literal["inputs", "network", "capacity", "demand", "planning", "result"]
+# `railcap check` leaves out the "analysis" steps, which are slow and cannot fault the input.
+Stage = Literal["inputs", "network", "capacity", "demand", "planning", "analysis", "result"]
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Step:
     def run(self, study: Study, warehouse: Warehouse, log: Log) -> list[pl.DataFrame]:
         """The new content of each output table."""
         if self.function is None:
-            return [warehouse.query(sql_text(self.name))]
+            return [self.outputs[0].conform(warehouse.query(sql_text(self.name)), complete=True)]
         frames = {name: warehouse.read(name) for name in self.inputs}
         if not self.per_scenario:
             return self._call(study, frames, log)

@@ -1,6 +1,11 @@
 """One pandera declaration per table. Importing this package registers them all."""
 
-from railcap.tables import capacity, declared, demand, network, study, timetable
+import importlib
+import pkgutil
+
 from railcap.tables.declaration import TABLES, Table
 
-__all__ = ["TABLES", "Table", "capacity", "declared", "demand", "network", "study", "timetable"]
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")
+
+__all__ = ["TABLES", "Table"]

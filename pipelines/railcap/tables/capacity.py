@@ -181,3 +181,15 @@ LIMITING_SECTIONS = declare(
         **_RATED,
     },
 )
+
+CATEGORIES = declare(
+    "categories",
+    "One row per known category of train. Any other is a stopping train.",
+    ["category"],
+    {
+        "category": text("The category or brand, as timetables write it."),
+        "kind": text("The Czech category that it counts as."),
+        "headway_class": text("Its class in the headway matrix, unless the train names one."),
+    },
+    "inputs",
+)

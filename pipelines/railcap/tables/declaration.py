@@ -60,8 +60,10 @@ class Table:
         """A frame of this table from dicts. What they leave out is null."""
         return pl.DataFrame(list(rows), schema=self.dtypes)
 
-    def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """The declared columns, in order and cast. Those that the frame lacks are null."""
+    def conform(self, frame: pl.DataFrame, *, complete: bool = False) -> pl.DataFrame:
+        """The declared columns, in order and cast. Unless `complete`, missing ones are null."""
+        if complete:
+            return frame.select(self.dtypes.names()).cast(self.dtypes)
         if not frame.width:
             return self.empty()
         missing = [pl.lit(None).alias(name) for name in self.dtypes if name not in frame.columns]

@@ -1,0 +1,96 @@
+"""Times whole processes and single calls, in turns, so that a drifting machine cancels out."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROUNDS = 3
+
+
+class MissingDataError(Exception):
+    """A benchmark needs third-party data that is not beside the checkout."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    seconds: float
+    peak_mb: float | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`ratio` is the median over the rounds of our time over the baseline's."""
+
+    name: str
+    baseline: str
+    ratio: float
+    target: float | None
+    seconds: float
+    peak_mb: float | None
+
+    def __str__(self) -> str:
+        target = "" if self.target is None else f"≤ {self.target:.3g}"
+        peak = "" if self.peak_mb is None else f"{self.peak_mb:,.0f}"
+        return f"| {self.name} | {self.baseline} | {self.ratio:.2f} | {target} | {self.seconds:.2f} | {peak} |"
+
+
+Task = Callable[[], Sample]
+
+
+def shared(name: str) -> Path:
+    if not (SHARED / name).exists():
+        raise MissingDataError(f"../shared/{name} is absent")
+    return SHARED / name
+
+
+def python(*arguments: object) -> Task:
+    """A Python process from start to end, with the peak memory of it and its children together."""
+
+    def task() -> Sample:
+        start, peak = time.perf_counter(), 0
+        command = [sys.executable, *map(str, arguments)]
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.05)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        return Sample(time.perf_counter() - start, peak / 1e6)
+
+    return task
+
+
+def call(function: Callable[[], object]) -> Task:
+    """One call in this process, imports aside."""
+
+    def task() -> Sample:
+        start = time.perf_counter()
+        function()
+        return Sample(time.perf_counter() - start)
+
+    return task
+
+
+def compare(
+    name: str, ours: Task, baseline_name: str, baseline: Task, target: float | None
+) -> Figure:
+    rounds = [(ours(), baseline()) for _ in range(ROUNDS)]
+    peaks = [sample.peak_mb for sample, _ in rounds if sample.peak_mb is not None]
+    return Figure(
+        name,
+        baseline_name,
+        statistics.median(sample.seconds / other.seconds for sample, other in rounds),
+        target,
+        statistics.median(sample.seconds for sample, _ in rounds),
+        max(peaks, default=None),
+    )

@@ -1,0 +1,3 @@
+from railcap.cli import main
+
+main()

@@ -1,0 +1,168 @@
+"""The commands. Each imports what it needs when it runs, so that the others start quickly."""
+
+import datetime as dt
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from railcap import bundled, terminal
+from railcap.findings import InputError
+
+DEMO_STUDY = "hradec-pardubice"
+
+app = typer.Typer(
+    help="Rail demand and capacity from timetables, census commuting and passenger counts.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Source = Annotated[Path, typer.Argument(help="A study folder, or a bare timetable.")]
+ResultFile = Annotated[Path, typer.Argument(help="A result of `railcap run`.")]
+Date = Annotated[
+    dt.datetime | None,
+    typer.Option(
+        formats=["%Y-%m-%d"], help="The day to study. Default: the busiest Tuesday to Thursday."
+    ),
+]
+Points = Annotated[Path | None, typer.Option(help="A list of points: SR70, or a points.csv.")]
+Port = Annotated[
+    int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8501.")
+]
+
+
+@app.command()
+def run(
+    source: Source,
+    out: Annotated[Path | None, typer.Option(help="Default: results/<name>.duckdb.")] = None,
+    date: Date = None,
+    points: Points = None,
+) -> None:
+    """Build a study, publish its result and print a summary."""
+    _summarise(_build(source, out, date, points))
+
+
+@app.command()
+def check(source: Source, date: Date = None, points: Points = None) -> None:
+    """Read and validate a study, and list every finding."""
+    with terminal.progress_bar(source.name) as progress:
+        from railcap.orchestration import runner
+
+        findings = runner.check(
+            source, date=date.date() if date else None, points=points, progress=progress
+        )
+    terminal.show_findings(findings)
+    if any(finding.severity == "error" for finding in findings):
+        raise typer.Exit(2)
+
+
+@app.command()
+def demo(
+    port: Port = None,
+    dashboard: Annotated[bool, typer.Option(help="Open the dashboard afterwards.")] = True,
+) -> None:
+    """Build the example studies into results/ and open the dashboard."""
+    studies = [path for path in bundled.folder("data_raw").iterdir() if path.is_dir()]
+    results = [
+        _build(study)
+        for study in sorted(studies, key=lambda path: (path.name != DEMO_STUDY, path.name))
+    ]
+    _summarise(results[0])
+    if dashboard:
+        _open_dashboard(results, port, "localhost")
+
+
+@app.command()
+def dashboard(
+    results: Annotated[list[Path] | None, typer.Argument(help="Default: all in results/.")] = None,
+    port: Port = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "localhost",
+) -> None:
+    """Show results in the browser."""
+    from railcap.warehouse import open_result
+
+    for path in results or []:
+        open_result(path).close()
+    found = results or sorted(Path("results").glob("*.duckdb"))
+    if not found:
+        raise InputError.of(
+            "missing_file",
+            "No results here. `railcap run` or `railcap demo` makes one.",
+            file="results",
+        )
+    _open_dashboard(found, port, host)
+
+
+@app.command()
+def export(
+    result: ResultFile,
+    to: Annotated[Path, typer.Option(help="The file to write; its ending sets the format.")],
+    table: Annotated[str | None, typer.Option(help="Default: section_occupancy.")] = None,
+    lang: Annotated[Literal["en", "cs"], typer.Option(help="The language of the file.")] = "en",
+) -> None:
+    """Write a result's table to a file."""
+    from railcap.reporting import export as exporting
+    from railcap.warehouse import open_result
+
+    with open_result(result) as opened:
+        exporting.export(opened, to, table, lang)
+    terminal.say(f"Wrote {to}")
+
+
+def _build(
+    source: Path,
+    out: Path | None = None,
+    date: dt.datetime | None = None,
+    points: Path | None = None,
+) -> Path:
+    with terminal.progress_bar(source.name) as progress:
+        from railcap.orchestration import runner
+
+        return runner.run(
+            source, out, date=date.date() if date else None, points=points, progress=progress
+        )
+
+
+def _summarise(path: Path) -> None:
+    from railcap.reporting.summary import summarise
+    from railcap.warehouse import open_result
+
+    with open_result(path) as result:
+        terminal.console().print(*summarise(result), sep="\n")
+    terminal.say(f"Result: {path}")
+
+
+def _open_dashboard(results: list[Path], port: int | None, host: str) -> None:
+    options = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": not sys.stdout.isatty(),
+        "server.showEmailPrompt": False,
+        "server.fileWatcherType": "none",
+        "browser.gatherUsageStats": False,
+        "client.toolbarMode": "minimal",
+    }
+    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    command = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        str(bundled.folder("dashboards") / "app.py"),
+        *flags,
+    ]
+    paths = os.pathsep.join(str(path.resolve()) for path in results)
+    raise typer.Exit(subprocess.call(command, env={**os.environ, "RAILCAP_RESULTS": paths}))
+
+
+def main() -> None:
+    """Exit with 0 on success, 2 on bad input and 1 on a fault of ours."""
+    try:
+        app(prog_name="railcap")
+    except InputError as error:
+        terminal.show_findings(error.findings, stderr=True)
+        sys.exit(2)

@@ -1,0 +1,21 @@
+"""Distances on the globe."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+EARTH_KM = 6371.0
+
+
+def unit_vectors(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
+    """Positions on the unit sphere, a row each, where straight-line distance ranks as air distance."""
+    north, east = np.radians(np.asarray(lat, float)), np.radians(np.asarray(lon, float))
+    axes = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    return np.stack(axes, axis=-1)
+
+
+def air_km(
+    lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike
+) -> NDArray[np.float64]:
+    """Great-circle distance. NaN where a coordinate is missing."""
+    chord = np.linalg.norm(unit_vectors(lat1, lon1) - unit_vectors(lat2, lon2), axis=-1)
+    return np.asarray(2 * EARTH_KM * np.arcsin(np.minimum(chord / 2, 1)), dtype=np.float64)

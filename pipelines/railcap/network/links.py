@@ -1,0 +1,92 @@
+"""The links between neighbouring points: declared, inferred, or inferred and corrected."""
+
+import math
+import statistics
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from railcap.findings import Log
+from railcap.network import inference
+from railcap.network.geometry import air_km
+from railcap.network.graph import Graph
+from railcap.network.points import find_point, has_own_links, point_matcher
+from railcap.settings import NetworkSettings
+from railcap.tables.network import NAMED_LINKS
+
+Row = dict[str, Any]
+
+# Two points at one spot still need a length to share out a running time.
+_SHORTEST_KM = 0.05
+
+
+def name_links(
+    named_points: pl.DataFrame,
+    stop_points: pl.DataFrame,
+    declared_links: pl.DataFrame,
+    timetable_patterns: pl.DataFrame,
+    aliases: Mapping[str, str],
+    network: NetworkSettings,
+    log: Log,
+) -> pl.DataFrame:
+    """The `named_links` table."""
+    links = _declared(declared_links, named_points, aliases, log)
+    patterns = timetable_patterns.join(stop_points, on="stop_id", maintain_order="left")
+    hops = inference.hops(patterns, named_points)
+    seen = {frozenset((hop.one, hop.other)): hop for hop in hops}
+    if not has_own_links(declared_links, network):
+        for hop in inference.infer_links(hops, _lay(links, seen, named_points), patterns):
+            ends = {"from_point": hop.one, "to_point": hop.other}
+            links.setdefault(frozenset(ends.values()), {**ends, "link_source": "inferred"})
+    _lay(links, seen, named_points)
+    return NAMED_LINKS.rows({**row, "position": index} for index, row in enumerate(links.values()))
+
+
+def _declared(
+    declared_links: pl.DataFrame, points: pl.DataFrame, aliases: Mapping[str, str], log: Log
+) -> dict[frozenset[str], Row]:
+    matcher = point_matcher(points, aliases)
+    links: dict[frozenset[str], Row] = {}
+    for row in declared_links.sort("is_override", "file", "row_number").to_dicts():
+        file, row_number = row["file"], row["row_number"]
+        one = find_point(matcher, row["from_point"], log, file, row_number)
+        other = find_point(matcher, row["to_point"], log, file, row_number)
+        if one is None or other is None:
+            continue
+        pair = frozenset((one, other))
+        if one == other or pair in links:
+            cause = "joins a point to itself" if one == other else "is listed twice"
+            message = f"The link {one} – {other} {cause}. Remove the row."
+            log.error("duplicate_key", message, file=file, row_number=row_number)
+            continue
+        links[pair] = {**row, "from_point": one, "to_point": other, "link_source": "declared"}
+        if row["length_km"] is not None:
+            links[pair]["length_source"] = "declared"
+    return links
+
+
+def _lay(
+    links: dict[frozenset[str], Row],
+    hops: Mapping[frozenset[str], inference.Hop],
+    points: pl.DataFrame,
+) -> Graph:
+    """Give each link a length and a weight from the best that is known, and return their graph."""
+    position = {point: (lat, lon) for point, lat, lon in points["point", "lat", "lon"].iter_rows()}
+    ends = [(*position[row["from_point"]], *position[row["to_point"]]) for row in links.values()]
+    air = air_km(*zip(*ends, strict=True)).tolist() if ends else []
+    for (pair, row), straight_km in zip(links.items(), air, strict=True):
+        hop = hops.get(pair)
+        if row.get("length_km") is None and not math.isnan(straight_km):
+            row["length_km"] = hop.length_km if hop else straight_km
+            row["length_source"] = "inferred"
+        row["weight_km"] = row.get("length_km")
+        if row["weight_km"] is None and hop:
+            row["weight_km"] = hop.weight_km
+    weights = [row["weight_km"] for row in links.values() if row["weight_km"] is not None]
+    usual = statistics.median(weights) if weights else 1.0
+    for row in links.values():
+        row["weight_km"] = (
+            usual if row["weight_km"] is None else max(row["weight_km"], _SHORTEST_KM)
+        )
+    return Graph((row["from_point"], row["to_point"], row["weight_km"]) for row in links.values())

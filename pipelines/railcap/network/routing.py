@@ -1,0 +1,135 @@
+"""Lays each train over the links that it passes, and interpolates the times not given."""
+
+import polars as pl
+
+from railcap.findings import Log
+from railcap.network.graph import Graph
+from railcap.settings import NetworkSettings
+
+INTERPOLATED_UNCERTAINTY_S = 120
+
+# Stopping and starting never take more than this share of the time between two given times.
+_MOST_LOST = 0.5
+
+
+def link_graph(links: pl.DataFrame) -> Graph:
+    return Graph(links.select("from_point", "to_point", "weight_km").iter_rows())
+
+
+def both_ways(links: pl.DataFrame) -> pl.DataFrame:
+    """Each row twice, the second with its ends swapped and `forward` false."""
+    back = links.with_columns(from_point="to_point", to_point="from_point", forward=False)
+    return pl.concat([links.with_columns(forward=True), back])
+
+
+def lay_trains(
+    timetable_trains: pl.DataFrame,
+    timetable_calls: pl.DataFrame,
+    stop_points: pl.DataFrame,
+    named_links: pl.DataFrame,
+    network: NetworkSettings,
+    log: Log,
+) -> pl.DataFrame:
+    """The `train_events` table."""
+    trains = timetable_trains.select(
+        "train_id", "uncertainty_s", "file", own_train="train", own_category="category"
+    )
+    calls = (
+        timetable_calls.join(
+            stop_points.select("stop_id", "point"), on="stop_id", maintain_order="left"
+        )
+        .join(trains, on="train_id", maintain_order="left")
+        .with_columns(
+            train=pl.coalesce("train", "own_train"),
+            category=pl.coalesce("category", "own_category"),
+        )
+    )
+    events = _add_passed_points(_merge_repeats(calls), link_graph(named_links), log)
+    return _interpolate(events, network.start_stop_s).with_columns(
+        seq=pl.int_range(pl.len()).over("train_id")
+    )
+
+
+def _continues(offset: int = 1) -> pl.Expr:
+    """Whether the row `offset` above belongs to the same train."""
+    return (pl.col("train_id") == pl.col("train_id").shift(offset)).fill_null(False)
+
+
+def _merge_repeats(calls: pl.DataFrame) -> pl.DataFrame:
+    """Calls in a row at one point, such as two of its platforms, are one call."""
+    repeats = _continues() & (pl.col("point") == pl.col("point").shift())
+    if not calls.select(repeats.any()).item():
+        return calls
+    merged = (
+        calls.with_columns(visit=(~repeats).cum_sum())
+        .with_columns(
+            pl.col("arrival_s").min().over("visit"),
+            pl.col("departure_s").max().over("visit"),
+            pl.col("stops", "serves_passengers").any().over("visit"),
+        )
+        .filter(pl.col("visit").is_last_distinct())
+    )
+    return merged.drop("visit")
+
+
+def _add_passed_points(calls: pl.DataFrame, graph: Graph, log: Log) -> pl.DataFrame:
+    """A row for every point on the way, with `km` to the next one."""
+    calls = calls.with_columns(onward=pl.when(_continues(-1)).then(pl.col("point").shift(-1)))
+    hops = calls.drop_nulls("onward").unique(["point", "onward"], keep="first", maintain_order=True)
+    legs = []
+    for start, end, train, file, row in hops[
+        "point", "onward", "train", "file", "row_number"
+    ].iter_rows():
+        path = [start, end] if graph.joins(start, end) else graph.shortest(start, end)
+        if path is None:
+            message = (
+                f"Train {train} runs from {start} to {end}, but no links join them. "
+                "Add the missing link to network/links."
+            )
+            log.error("no_route", message, file=file, row_number=row)
+            continue
+        legs += [
+            (start, end, point, step > 0, graph.neighbours[point][path[step + 1]])
+            for step, point in enumerate(path[:-1])
+        ]
+    columns = {"point": pl.String, "onward": pl.String, "via": pl.String, "passed": pl.Boolean}
+    ways = pl.DataFrame(legs, schema={**columns, "km": pl.Float64}, orient="row")
+    listed = ~pl.col("passed").fill_null(False)
+    return calls.join(
+        ways, on=["point", "onward"], how="left", maintain_order="left_right"
+    ).with_columns(
+        pl.when(listed).then(pl.col("arrival_s", "departure_s")),
+        pl.col("stops", "serves_passengers") & listed,
+        point=pl.coalesce("via", "point"),
+    )
+
+
+def _interpolate(events: pl.DataFrame, start_stop_s: float) -> pl.DataFrame:
+    """Share the time between two given times out by distance, after stopping and starting."""
+    timed = pl.col("arrival_s").is_not_null()
+
+    def before(value: pl.Expr) -> pl.Expr:
+        return pl.when(timed).then(value).forward_fill()
+
+    def after(value: pl.Expr) -> pl.Expr:
+        return pl.when(timed).then(value).backward_fill()
+
+    # Whole metres keep the running total exact, so a train's times do not depend on other trains.
+    metres = (pl.col("km").shift().fill_null(0) * 1000).round().cast(pl.Int64).cum_sum()
+    stops = pl.col("stops").cast(pl.Int64)
+    changes = (stops + stops.shift().fill_null(0)).cum_sum()
+    metres_so_far, changes_so_far = pl.col("metres"), pl.col("changes")
+    start = before(pl.col("departure_s"))
+    span = after(pl.col("arrival_s")) - start
+    all_changes = after(changes_so_far) - before(changes_so_far)
+    loss = pl.min_horizontal(pl.lit(start_stop_s), _MOST_LOST * span / all_changes.clip(1))
+    share = (metres_so_far - before(metres_so_far)) / (
+        after(metres_so_far) - before(metres_so_far)
+    ).clip(1)
+    elapsed = loss * (changes_so_far - before(changes_so_far)) + (span - loss * all_changes) * share
+    time = start + (elapsed + 0.5).floor().cast(pl.Int64)
+    return events.with_columns(metres=metres, changes=changes).with_columns(
+        pl.col("arrival_s", "departure_s").fill_null(time),
+        is_interpolated=~timed,
+        uncertainty_s=pl.when(timed).then("uncertainty_s").otherwise(INTERPOLATED_UNCERTAINTY_S),
+    )

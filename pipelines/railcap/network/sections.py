@@ -1,0 +1,159 @@
+"""Settles tracks and kinds of points, and joins links into sections."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import polars as pl
+
+from railcap.clock import format_time
+from railcap.findings import Log
+from railcap.network import evidence
+from railcap.network.graph import chains
+from railcap.network.routing import both_ways
+from railcap.tables.columns import SOURCES
+from railcap.tables.network import LINKS, POINTS, SECTIONS
+
+Row = dict[str, Any]
+
+_BOUNDING_KINDS = ("station", "junction")
+
+
+def build_sections(
+    named_points: pl.DataFrame, named_links: pl.DataFrame, train_events: pl.DataFrame, log: Log
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The `sections`, `links` and `points` tables."""
+    points = {row["point"]: row for row in named_points.to_dicts()}
+    links = named_links.sort("position").to_dicts()
+    # Any point of unknown kind might be a passing place, so evidence may not reach across it.
+    stretches = _join(links, lambda point: points[point]["kind"] in (*_BOUNDING_KINDS, None))
+    _settle_tracks(stretches, train_events)
+    links = [link for stretch in stretches for link in stretch]
+    _settle_kinds(points, links, train_events)
+
+    runs = _join(links, lambda point: points[point]["kind"] in _BOUNDING_KINDS)
+    ends = Counter(frozenset((run[0]["from_point"], run[-1]["to_point"])) for run in runs)
+    sections = [_section(run, ends, log) for run in runs]
+    bounds = {section[end] for section in sections for end in ("from_point", "to_point")}
+    return (
+        SECTIONS.rows(sections),
+        LINKS.rows(
+            {**link, "section_id": section["section_id"], "position": position}
+            for section, run in zip(sections, runs, strict=True)
+            for position, link in enumerate(run)
+        ),
+        POINTS.rows({**row, "bounds_section": point in bounds} for point, row in points.items()),
+    )
+
+
+def _join(links: list[Row], bounds: Callable[[str], bool]) -> list[list[Row]]:
+    """Runs of links between bounding points, each link turned to run its run's way."""
+
+    def turned(link: Row, forward: bool) -> Row:
+        return (
+            link
+            if forward
+            else {**link, "from_point": link["to_point"], "to_point": link["from_point"]}
+        )
+
+    edges = {index: (link["from_point"], link["to_point"]) for index, link in enumerate(links)}
+    return [
+        [turned(links[index], forward) for index, forward in run] for run in chains(edges, bounds)
+    ]
+
+
+def _settle_tracks(stretches: list[list[Row]], events: pl.DataFrame) -> None:
+    stretch_links = pl.DataFrame(
+        [
+            (link["from_point"], link["to_point"], index, len(stretch))
+            for index, stretch in enumerate(stretches)
+            for link in stretch
+        ],
+        schema={
+            "from_point": pl.String,
+            "to_point": pl.String,
+            "stretch": pl.Int64,
+            "links": pl.Int64,
+        },
+        orient="row",
+    )
+    shown = evidence.track_evidence(evidence.passages(events, both_ways(stretch_links)))
+    by_stretch = shown.rows_by_key("stretch", named=True, unique=True)
+    for index, stretch in enumerate(stretches):
+        seen = by_stretch.get(index, {"meetings": 0, "overtakings": 0})
+        for link in stretch:
+            link["seen"] = seen
+            if link["tracks"] is not None:
+                link["tracks_source"] = "declared"
+            elif seen["meetings"]:
+                link["tracks"], link["tracks_source"] = 2, "inferred"
+            else:
+                link["tracks"], link["tracks_source"] = 1, "assumed"
+
+
+def _settle_kinds(points: dict[str, Row], links: list[Row], events: pl.DataFrame) -> None:
+    """A point of unknown kind is a halt only inside single track where no train passes another."""
+    tracks_at = defaultdict(list)
+    for link in links:
+        tracks_at[link["from_point"]].append(link["tracks"])
+        tracks_at[link["to_point"]].append(link["tracks"])
+    unknown = [point for point, row in points.items() if row["kind"] is None]
+    passing = evidence.passing_places(events) if unknown else set()
+    served = set(events.filter("serves_passengers")["point"].unique())
+    for row in points.values():
+        row["kind_source"] = "declared"
+    for point in unknown:
+        tracks = tracks_at[point]
+        if len(tracks) != 2 or tracks[0] != tracks[1]:
+            kind = "station" if point in served or len(tracks) < 2 else "junction"
+            settled = (kind, "inferred")
+        elif tracks[0] > 1:
+            settled = ("station", "assumed")
+        else:
+            settled = ("station", "inferred") if point in passing else ("halt", "assumed")
+        points[point]["kind"], points[point]["kind_source"] = settled
+
+
+def _section(run: list[Row], ends: Counter[frozenset[str]], log: Log) -> Row:
+    def values(column: str) -> list[Any]:
+        return [link[column] for link in run if link[column] is not None]
+
+    start, end = run[0]["from_point"], run[-1]["to_point"]
+    name = f"{start} – {end}"
+    if ends[frozenset((start, end))] > 1 and len(run) > 1:
+        name += f" via {run[0]['to_point']}"
+    tracks = min(values("tracks"))
+    source = min(
+        (link["tracks_source"] for link in run if link["tracks"] == tracks), key=SOURCES.index
+    )
+    if tracks != max(values("tracks")):
+        log.warning(
+            "tracks_change_in_section",
+            f"The number of tracks changes inside {name}, so all of it counts as having {tracks}. "
+            "Make the point where it changes a junction in network/points.",
+        )
+    seen = max((link["seen"] for link in run), key=lambda seen: seen["meetings"])
+    overtakings = max(link["seen"]["overtakings"] for link in run)
+    return {
+        "section_id": name,
+        "from_point": start,
+        "to_point": end,
+        "length_km": sum(values("length_km")) if len(values("length_km")) == len(run) else None,
+        "tracks": tracks,
+        "tracks_source": source,
+        "tracks_evidence": _in_words(seen, overtakings),
+        "more_tracks_suspected": source != "declared" and overtakings > 0,
+        "max_speed_kmh": max(values("max_speed_kmh"), default=None),
+        "buffer_column": min(values("buffer_column"), default=None),
+        "fixed_min": sum(values("fixed_min")),
+    }
+
+
+def _in_words(seen: Row, overtakings: int) -> str:
+    text = "No opposing trains meet inside it"
+    if seen["meetings"]:
+        text = (
+            f"Meetings of opposing trains inside it: {seen['meetings']}, the first of "
+            f"{seen['train']} and {seen['train_2']} at {format_time(seen['entry_s_2'])}"
+        )
+    return f"{text}. Overtakings inside it: {overtakings}." if overtakings else f"{text}."

@@ -1,0 +1,150 @@
+"""Executes the Dagster job in this process."""
+
+import datetime as dt
+import os
+import tempfile
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+import dagster as dg
+
+from railcap.findings import Finding, InputError
+from railcap.orchestration.assets import definitions
+from railcap.orchestration.checks import NO_INPUT_ERRORS
+from railcap.orchestration.workspace import WORKING_FILE
+from railcap.study import Study, open_study
+from railcap.warehouse import Warehouse
+
+StrPath = str | os.PathLike[str]
+# Called as each step starts, with its name, the steps done and their total.
+Progress = Callable[[str, int, int], None]
+
+
+class PipelineError(RuntimeError):
+    """A step or a check failed, and the input is not to blame."""
+
+
+def run(
+    source: StrPath,
+    out: StrPath | None = None,
+    *,
+    date: dt.date | None = None,
+    points: StrPath | None = None,
+    progress: Progress | None = None,
+) -> Path:
+    """Build a study or a bare timetable, and return the path of the published result.
+
+    Raises `InputError` with every error in the input; an earlier result then stays as it was.
+    """
+    study = open_study(Path(source), date, Path(points) if points else None)
+    target = Path(out) if out else Path("results") / f"{study.name}.duckdb"
+    _refuse_to_overwrite_other_files(target, study)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        working = tempfile.TemporaryDirectory(prefix=f".{target.stem}-", dir=target.parent)
+    except OSError as error:
+        message = f"Cannot write there ({error.strerror}). Choose another --out."
+        raise InputError.of("cannot_write", message, file=str(target)) from None
+    with working as folder:
+        findings = _execute("study", source, target, Path(folder), date, points, progress)
+    if errors := [finding for finding in findings if finding.severity == "error"]:
+        raise InputError(errors)
+    return target
+
+
+def check(
+    source: StrPath,
+    *,
+    date: dt.date | None = None,
+    points: StrPath | None = None,
+    progress: Progress | None = None,
+) -> list[Finding]:
+    """Read and validate a study without publishing. Returns every finding, errors included."""
+    try:
+        open_study(Path(source), date, Path(points) if points else None)
+    except InputError as error:
+        return list(error.findings)
+    with tempfile.TemporaryDirectory() as folder:
+        return _execute(
+            "check", source, Path(folder) / "unused", Path(folder), date, points, progress
+        )
+
+
+def _refuse_to_overwrite_other_files(target: Path, study: Study) -> None:
+    is_input = any(
+        target.resolve().is_relative_to(file.path.resolve()) for file in study.all_files()
+    )
+    is_other = target.is_file() and target.suffix != ".duckdb" and not _is_database(target)
+    if is_input or is_other or target.is_dir():
+        message = "That is an input, a folder or another file. Give --out a name ending in .duckdb."
+        raise InputError.of("cannot_write", message, file=str(target))
+
+
+def _is_database(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(12)
+    return not head or head[8:] == b"DUCK"
+
+
+def _execute(
+    job_name: str,
+    source: StrPath,
+    target: Path,
+    folder: Path,
+    date: dt.date | None,
+    points: StrPath | None,
+    progress: Progress | None,
+) -> list[Finding]:
+    job = definitions().resolve_job_def(job_name)
+    workspace = {
+        "source": str(source),
+        "out": str(target),
+        "working_folder": str(folder),
+        "date": date.isoformat() if date else None,
+        "points": str(points) if points else None,
+        "single_process": True,
+    }
+    config = {
+        "resources": {"workspace": {"config": workspace}},
+        "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
+    }
+    run_id = str(uuid.uuid4())
+    with dg.DagsterInstance.ephemeral(
+        str(folder), settings={"telemetry": {"enabled": False}}
+    ) as instance:
+        if progress:
+            instance.add_event_listener(run_id, _listener(progress, len(job.nodes)))
+        outcome = job.execute_in_process(
+            config, instance=instance, run_id=run_id, raise_on_error=False
+        )
+    if outcome.success or _failed_on_input(outcome):
+        return Warehouse(folder / WORKING_FILE).findings()
+    raise PipelineError(_causes(outcome))
+
+
+def _listener(progress: Progress, total: int) -> Callable[[dg.EventLogEntry], None]:
+    started: list[str] = []
+
+    def listen(entry: dg.EventLogEntry) -> None:
+        if entry.dagster_event_type == dg.DagsterEventType.STEP_START and entry.step_key:
+            progress(entry.step_key, len(started), total)
+            started.append(entry.step_key)
+
+    return listen
+
+
+def _failed_on_input(outcome: dg.ExecuteInProcessResult) -> bool:
+    evaluations = outcome.get_asset_check_evaluations()
+    return any(not found.passed and found.check_name == NO_INPUT_ERRORS for found in evaluations)
+
+
+def _causes(outcome: dg.ExecuteInProcessResult) -> str:
+    failed = [
+        found.description or ""
+        for found in outcome.get_asset_check_evaluations()
+        if not found.passed
+    ]
+    events = (event for event in outcome.all_events if event.is_failure)
+    errors = (getattr(event.event_specific_data, "error", None) for event in events)
+    return "\n".join(failed or [error.to_string() for error in errors if error])

@@ -1,0 +1,102 @@
+"""The few lines that a run ends with."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from railcap.warehouse import Result
+
+_SHOWN = 5
+
+# A track appears once, with the window in which it is fullest.
+_BUSIEST = """
+    select from_point || if(both_directions, ' ↔ ', ' → ') || to_point, window_name, trains,
+        occupied_min, occupancy, rating, headway_source
+    from section_occupancy where scenario = $1 and trains > 0
+    qualify row_number() over (partition by section_id, track order by occupancy desc, window_name) = 1
+    order by rating = 'more_tracks_likely', occupancy desc, section_id, track limit $2
+"""
+_STRONGEST = """
+    select origin || ' → ' || destination, commuters, direct_trains, verdict
+    from demand_relations where scenario = $1 order by commuters desc, origin, destination limit $2
+"""
+_FULLEST = """
+    select train, from_point || ' → ' || to_point, passengers, load_factor, is_synthetic
+    from train_loads where scenario = $1
+    order by load_factor desc nulls last, passengers desc, train, from_point limit 1
+"""
+_SIZE = """
+    select (select count(*) from trains where scenario = $1 and service_day = 0),
+        (select count(*) from sections where scenario = $1)
+"""
+_ASSUMED = """
+    select message from findings where coalesce(scenario, $1) = $1
+        and (code like '%assumed' or code like '%inferred' or code in ('no_freight', 'times_interpolated'))
+    order by severity = 'info', code
+"""
+
+
+def summarise(result: Result) -> Iterator[RenderableType]:
+    yield Text(result.title, style="bold")
+    for scenario, date, source in result.query(
+        "select scenario, date, date_source from scenarios order by position"
+    ).iter_rows():
+        trains, sections = result.query(_SIZE, [scenario]).row(0)
+        when = f"{date:%Y-%m-%d}" if date else "no date (the timetable repeats)"
+        when += " (the busiest Tuesday to Thursday)" if date and source != "declared" else ""
+        yield Text(
+            f"\nScenario {scenario}: {when}, {trains:,} trains, {sections:,} sections", "bold"
+        )
+        yield from _scenario(result, scenario)
+    counts = dict(result.query("select severity, count(*) from findings group by all").iter_rows())
+    yield Text(
+        f"\nFindings: {counts.get('warning', 0):,} warnings, {counts.get('info', 0):,} notes. "
+        "The dashboard lists them."
+    )
+
+
+def _scenario(result: Result, scenario: str) -> Iterator[RenderableType]:
+    yield from _table(
+        ["Busiest sections", "Window", "Trains", "Minutes", "Occupancy", "Rating", "Headways"],
+        ["", "", ",", ".1f", ".2f", "", ""],
+        result.query(_BUSIEST, [scenario, _SHOWN]).iter_rows(),
+    )
+    yield from _table(
+        [
+            "Strongest relations",
+            "Commuters",
+            f"Direct trains ({result.settings.service_window})",
+            "Service",
+        ],
+        ["", ",.0f", ",", ""],
+        result.query(_STRONGEST, [scenario, _SHOWN]).iter_rows(),
+    )
+    for train, link, passengers, factor, synthetic in result.query(
+        _FULLEST, [scenario]
+    ).iter_rows():
+        seats = f", {factor:.0%} of its seats" if factor is not None else ""
+        label = " (synthetic counts)" if synthetic else ""
+        yield Text(f"\nFullest train{label}: {train}, {link}, {passengers:,.0f} passengers{seats}")
+    if assumed := result.query(_ASSUMED, [scenario])["message"].to_list():
+        yield Text("\nAssumed or inferred", style="bold")
+        yield from (Text(f"- {message}") for message in assumed)
+
+
+def _table(
+    headers: Sequence[str], formats: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> Iterator[RenderableType]:
+    table = Table(box=None, pad_edge=False)
+    for header, spec in zip(headers, formats, strict=True):
+        table.add_column(Text(header), justify="right" if spec else "left", overflow="fold")
+    for row in rows:
+        cells = (
+            "" if cell is None else format(cell, spec)
+            for cell, spec in zip(row, formats, strict=True)
+        )
+        table.add_row(*map(Text, cells))
+    if table.row_count:
+        yield Text()
+        yield table

@@ -1,0 +1,193 @@
+"""DuckDB: build in a working database, publish one file atomically, open it read-only."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import duckdb
+import polars as pl
+from filelock import FileLock
+
+from railcap.findings import Finding, InputError
+from railcap.settings import Settings
+from railcap.tables import TABLES, Table
+from railcap.tables.study import STEP_FINDINGS
+
+FORMAT_VERSION = 1
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+# Nothing is downloaded, and SQL sees tables only, never Python variables of the same name.
+_CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "python_enable_replacements": False,
+}
+
+
+def _literal(text: object) -> str:
+    """Text for the statements that take no parameters: ATTACH and COMMENT."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+class Warehouse:
+    """The working database. Processes take turns at it, as DuckDB allows one writer."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._connection: duckdb.DuckDBPyConnection | None = None
+
+    @contextmanager
+    def connected(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        """Hold the database. Nested uses share the connection, which saves opening it again."""
+        if self._connection is not None:
+            yield self._connection
+            return
+        with FileLock(f"{self.path}.lock"), duckdb.connect(self.path, config=_CONFIG) as connection:
+            connection.execute("set enable_progress_bar = false")
+            self._connection = connection
+            try:
+                yield connection
+            finally:
+                self._connection = None
+
+    def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
+        with self.connected() as connection:
+            return connection.sql(sql, params=parameters).pl()
+
+    def read(self, name: str) -> pl.DataFrame:
+        return self.query(f"from {TABLES[name].name}")
+
+    def write(self, table: Table, frame: pl.DataFrame) -> None:
+        """Replace a table. Rows are stored in key order, so that every run stores the same."""
+        ordered = frame.sort(table.key) if table.key else frame
+        self._execute_with(ordered, f"create or replace table {table.name} as from incoming")
+
+    def record(self, step: str, findings: Iterable[Finding]) -> None:
+        """Replace a step's findings."""
+        rows = STEP_FINDINGS.rows(
+            {"step": step, **asdict(found)} for found in dict.fromkeys(findings)
+        )
+        self._execute_with(
+            rows,
+            "create table if not exists step_findings as from incoming limit 0; "
+            f"delete from step_findings where step = {_literal(step)}; "
+            "insert into step_findings from incoming",
+        )
+
+    def findings(self, severity: str | None = None) -> list[Finding]:
+        """What the steps have recorded so far, in the order of files and rows."""
+        rows = self.query(
+            "select distinct * exclude (step) from step_findings "
+            "where severity = coalesce(?, severity) order by file, row_number, scenario, message",
+            [severity],
+        )
+        return [Finding(**row) for row in rows.iter_rows(named=True)]
+
+    def publish(self, target: Path) -> None:
+        """Write every table to a new file beside the working database, then swap it in.
+
+        Readers see the old file or the new one, whole, whenever this stops.
+        """
+        draft = self.path.with_name("draft.duckdb")
+        for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
+            leftover.unlink(missing_ok=True)
+        statements = ["begin", "create schema draft.inputs"]
+        for table in TABLES.values():
+            if table is not STEP_FINDINGS:
+                statements += _copy_statements(table)
+        with self.connected() as connection:
+            connection.execute(f"attach {_literal(draft)} as draft (block_size 16384)")
+            connection.execute(
+                "; ".join([*statements, "commit", "checkpoint draft", "detach draft"])
+            )
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        draft.replace(target)
+
+    def _execute_with(self, incoming: pl.DataFrame, sql: str) -> None:
+        with self.connected() as connection:
+            connection.register("incoming", incoming.to_arrow())
+            connection.execute(sql)
+            connection.unregister("incoming")
+
+
+def _copy_statements(table: Table) -> list[str]:
+    copy = f"draft.{table.namespace}.{table.name}"
+    return [
+        f"create table {copy} as from {table.name}",
+        f"comment on table {copy} is {_literal(table.grain)}",
+        *(
+            f'comment on column {copy}."{name}" is {_literal(column.description)}'
+            for name, column in table.schema.columns.items()
+        ),
+    ]
+
+
+class Result:
+    """A published result, read-only. Its tables are reached by their bare names."""
+
+    def __init__(self, path: Path, connection: duckdb.DuckDBPyConnection) -> None:
+        self.path = path
+        self._connection = connection
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
+        # A cursor each, as the dashboard asks from several threads.
+        with self._connection.cursor() as cursor:
+            cursor.execute("set search_path = 'result.main,result.inputs'")
+            return cursor.sql(sql, params=parameters).pl()
+
+    @cached_property
+    def table_names(self) -> list[str]:
+        listed = self.query("select table_name from duckdb_tables() where database_name = 'result'")
+        return sorted(listed["table_name"])
+
+    def table(self, name: str) -> pl.DataFrame:
+        if name not in self.table_names:
+            message = f"It has no table {name!r}. Its tables: {', '.join(self.table_names)}."
+            raise InputError.of("unknown_table", message, file=str(self.path))
+        return self.query(f'from "{name}"')
+
+    @cached_property
+    def title(self) -> str:
+        return str(self.query("select title from settings").item())
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.model_validate_json(self.query("select settings_json from settings").item())
+
+
+def open_result(path: str | os.PathLike[str]) -> Result:
+    """Open a result file. Raises `InputError` if it is missing, damaged or of a newer format."""
+    file = Path(path)
+    if not file.is_file():
+        raise InputError.of(
+            "missing_file", "No such result. `railcap run` makes one.", file=str(file)
+        )
+    # Attached to a database of its own, since DuckDB would otherwise hand back the file that
+    # another connection opened under this path before a run replaced it.
+    result = Result(file, duckdb.connect(config=_CONFIG))
+    try:
+        result._connection.execute(f"attach {_literal(file)} as result (read_only, type duckdb)")
+        version = result.query("select format_version from settings").item()
+    except (duckdb.Error, ValueError):
+        result.close()
+        message = "This is not a railcap result, or it is damaged. Run the study again."
+        raise InputError.of("damaged_result", message, file=str(file)) from None
+    if version > FORMAT_VERSION:
+        result.close()
+        message = f"Its format is {version}, and this railcap reads up to {FORMAT_VERSION}. Upgrade railcap."
+        raise InputError.of("newer_result", message, file=str(file))
+    return result

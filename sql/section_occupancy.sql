@@ -1,0 +1,73 @@
+-- The indicators of directive SŽDC D24. Nothing is rounded on the way.
+with means as (
+    select
+        *,
+        occupied_min / nullif(trains, 0) as mean_occupation_min,
+        greatest(window_min - maintenance_min - fixed_min, 0) as available_min
+    from track_totals
+),
+
+buffers (buffer_column, base_min, slope, ceiling_min) as (
+    values
+    ('A', 0.73625, 0.83147, 13.9),
+    ('B', 0.42, 0.564, 9.4),
+    ('C', 0.6161, 0.3937, 6.8)
+),
+
+buffered as (
+    select
+        m.*,
+        m.occupied_min / nullif(m.available_min, 0) as occupancy,
+        if(
+            m.mean_occupation_min >= 16 - 1e-9,
+            b.ceiling_min,
+            b.base_min + b.slope * m.mean_occupation_min
+        ) as buffer_min
+    from means as m
+    inner join buffers as b on m.buffer_column = b.buffer_column
+),
+
+-- The 1e-9 keeps float error from turning 120 / (60 / 17) into 33.
+capacities as (
+    select
+        *,
+        floor(available_min / (mean_occupation_min + buffer_min) + 1e-9) as practical_capacity,
+        floor(window_min / nullif(mean_occupation_min, 0) + 1e-9) as maximum_capacity,
+        floor(occupancy * 100 + 0.5 + 1e-9) / 100 as rounded_occupancy
+    from buffered
+)
+
+select
+    c.scenario,
+    c.window_name,
+    c.from_point,
+    c.to_point,
+    c.track,
+    c.both_directions,
+    c.trains,
+    c.window_min,
+    c.maintenance_min,
+    c.fixed_min,
+    c.occupied_min,
+    c.buffer_column,
+    c.headway_source,
+    c.assumed_headways,
+    c.maintenance_source,
+    c.tracks_source,
+    c.more_tracks_suspected,
+    c.section_id,
+    c.mean_occupation_min,
+    c.buffer_min,
+    c.practical_capacity,
+    c.maximum_capacity,
+    c.practical_capacity - c.trains as reserve,
+    c.trains / nullif(c.practical_capacity, 0) as utilisation,
+    c.occupancy,
+    case
+        when c.trains = 0 or c.rounded_occupancy < settings.adequate_from then 'spare'
+        when c.rounded_occupancy <= settings.overloaded_above then 'adequate'
+        when c.more_tracks_suspected then 'more_tracks_likely'
+        else 'overloaded'
+    end as rating
+from capacities as c
+cross join settings

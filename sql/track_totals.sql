@@ -1,0 +1,69 @@
+with summed as (
+    select
+        o.scenario,
+        w.window_name,
+        o.section_id,
+        o.track,
+        count(*) as trains,
+        -- Decimal seconds add up exactly, in any order.
+        cast(sum(cast(o.headway_min * 60 as decimal(18, 6))) as double) / 60 as occupied_min,
+        count_if(o.headway_source = 'assumed') as assumed_headways,
+        count_if(o.headway_source = 'computed') as computed_headways
+    from occupations as o
+    inner join windows as w on (o.entry_s - w.start_s + 86400) % 86400 < w.length_s
+    group by o.scenario, w.window_name, o.section_id, o.track
+),
+
+daily as (
+    select
+        s.scenario,
+        s.section_id,
+        s.fixed_min,
+        s.tracks_source,
+        s.more_tracks_suspected,
+        coalesce(s.buffer_column, settings.buffer_column) as buffer_column,
+        if(s.max_speed_kmh is null, 'assumed', 'computed') as maintenance_source,
+        case
+            when s.max_speed_kmh is null then settings.unknown_speed_maintenance_min
+            when s.max_speed_kmh <= 80 then 60
+            when s.max_speed_kmh <= 100 then 90
+            when s.max_speed_kmh <= 120 then 120
+            when s.max_speed_kmh <= 140 then 150
+            else 180
+        end as maintenance_min
+    from sections as s
+    cross join settings
+)
+
+select
+    t.scenario,
+    w.window_name,
+    t.from_point,
+    t.to_point,
+    t.track,
+    t.both_directions,
+    coalesce(s.trains, 0) as trains,
+    w.length_s / 60 as window_min,
+    if(w.maintenance, d.maintenance_min * w.length_s / 86400, 0) as maintenance_min,
+    if(w.maintenance, d.fixed_min * w.length_s / 86400, 0) as fixed_min,
+    coalesce(s.occupied_min, 0) as occupied_min,
+    d.buffer_column,
+    case
+        when s.assumed_headways > 0 then 'assumed'
+        when s.computed_headways > 0 then 'computed'
+        when s.trains > 0 then 'declared'
+    end as headway_source,
+    coalesce(s.assumed_headways, 0) as assumed_headways,
+    if(w.maintenance, d.maintenance_source, null) as maintenance_source,
+    d.tracks_source,
+    d.more_tracks_suspected,
+    t.section_id
+from section_tracks as t
+cross join windows as w
+inner join daily as d on t.scenario = d.scenario and t.section_id = d.section_id
+left join summed as s
+    on
+        t.scenario = s.scenario
+        and w.window_name = s.window_name
+        and t.section_id = s.section_id
+        and t.track = s.track

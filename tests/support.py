@@ -1,0 +1,95 @@
+"""Builds small studies and runs the real job on them."""
+
+import tempfile
+import textwrap
+from pathlib import Path
+
+import duckdb
+
+import railcap
+from railcap.findings import Log
+from railcap.orchestration.step import sql_text
+from railcap.orchestration.steps import STEPS
+from railcap.study import open_study
+from railcap.tables import TABLES
+from railcap.warehouse import Warehouse
+
+
+def write_study(folder, files):
+    """Write {relative path: text or bytes} under a folder, and return the folder."""
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, str):
+            content = textwrap.dedent(content).lstrip("\n").encode()
+        path.write_bytes(content)
+    return folder
+
+
+_RESULTS = tempfile.TemporaryDirectory(prefix="railcap-tests-", ignore_cleanup_errors=True)
+
+
+def run(source, **options):
+    """Materialise every asset, and open the published result."""
+    out = Path(tempfile.mkdtemp(dir=_RESULTS.name)) / f"{Path(source).stem}.duckdb"
+    return railcap.open_result(railcap.run(source, out, **options))
+
+
+def build(source, *tables):
+    """The named tables, from just the steps that they need. Quick enough for property tests."""
+    study = open_study(Path(source))
+    makers = {table.name: step for step in STEPS for table in step.outputs}
+    log, done = Log(), set()
+    with tempfile.TemporaryDirectory() as folder:
+        warehouse = Warehouse(Path(folder) / "test.duckdb")
+
+        def make(name):
+            step = makers[name]
+            if step.name not in done:
+                done.add(step.name)
+                for needed in step.inputs:
+                    make(needed)
+                for table, frame in zip(step.outputs, step.run(study, warehouse, log), strict=True):
+                    warehouse.write(table, frame)
+                if log.errors:
+                    raise railcap.InputError(log.errors)
+
+        with warehouse.connected():
+            for name in tables:
+                make(name)
+            frames = [warehouse.read(name) for name in tables]
+    return frames[0] if len(frames) == 1 else frames
+
+
+def evaluate(name, **inputs):
+    """One SQL file over the given frames."""
+    with duckdb.connect() as connection:
+        for table, frame in inputs.items():
+            connection.register(table, TABLES[table].conform(frame).to_arrow())
+        return TABLES[name].conform(connection.sql(sql_text(name)).pl(), complete=True)
+
+
+def clock(seconds):
+    return f"{seconds // 3600}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+
+
+def timetable(*trains):
+    """Our timetable CSV from lines such as "101 Os: A 6:00, B 6:05/6:06, C (6:10), D 6:15".
+
+    A time in brackets is a passing time.
+    """
+    rows = ["train,category,point,arrival,departure,stop"]
+    for line in trains:
+        head, calls = line.split(": ", 1)
+        number, category = head.split()
+        for call in calls.split(", "):
+            point, times = call.rsplit(" ", 1)
+            arrival, _, departure = times.strip("()").partition("/")
+            stop = "no" if times.startswith("(") else "yes"
+            rows.append(f"{number},{category},{point},{arrival},{departure or arrival},{stop}")
+    return "\n".join(rows) + "\n"
+
+
+def rows(frame, *columns, **where):
+    """The given columns of the rows that match, as tuples."""
+    return (frame.filter(**where) if where else frame).select(columns).rows()
