@@ -1,5 +1,7 @@
 """Places, and the commuters between them: a long table, the Czech census file or a matrix."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from railcap import names
@@ -57,8 +59,7 @@ def _between_municipalities(header: Header, log: Log) -> Header:
     for value, count in grid.cells.filter(other).group_by(scope, maintain_order=True).len().rows():
         message = f"{count} rows of {value!r} were left out: no flow between two municipalities."
         log.info("rows_out_of_scope", message, file=grid.label, amount=count)
-    kept = Grid(grid.label, grid.cells.filter(~other), grid.separator)
-    return Header(kept, header.layout, header.row_number, header.cells, header.found)
+    return replace(header, grid=replace(grid, cells=grid.cells.filter(~other)))
 
 
 def _matrix_header(grid: Grid) -> Header | None:
@@ -98,6 +99,4 @@ def _read_matrix(header: Header, settings: Settings, log: Log) -> pl.DataFrame:
         .with_columns(pl.col("variable").replace_strict(across).alias(along))
         .filter(~pl.col("commuters").str.contains(r"^(?:[-–—.xX×]+|0)$"))
     )
-    absent = [name for name in layouts.COMMUTING.columns if name not in cells.columns]
-    cells = cells.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
     return typed(cells, layouts.COMMUTING, header.grid.separator, log)

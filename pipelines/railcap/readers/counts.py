@@ -6,11 +6,15 @@ from collections.abc import Iterator
 import polars as pl
 
 from railcap.findings import Log
-from railcap.readers import layouts
-from railcap.readers.grid import read_grids
-from railcap.readers.headers import Layout, best_header, fold
+from railcap.readers import layouts, ride
+from railcap.readers.archive import open_archive
+from railcap.readers.grid import parse_grids, read_grids
+from railcap.readers.headers import Header, Layout, best_header, check_header, find_header, fold
+from railcap.readers.rows import report
+from railcap.readers.section_counts import read_sections, wide_header
 from railcap.readers.tabular import name_key, read_rows, without_duplicates
-from railcap.study import Study
+from railcap.settings import Settings
+from railcap.study import InputFile, Study
 from railcap.tables.counts import PERIOD, SECTION_COUNTS, STATION_COUNTS
 from railcap.tables.demand import TRAIN_COUNTS
 
@@ -22,17 +26,8 @@ def read_train_counts(study: Study, log: Log) -> pl.DataFrame:
     """Also reports the files that hold no kind of counts."""
     frames = [TRAIN_COUNTS.empty()]
     for rows in _files(study, layouts.TRAIN_COUNTS, log):
-        blanks = rows.filter(~pl.col("is_faulty"), pl.any_horizontal(pl.col(_EXCHANGE).is_null()))
-        if blanks.height:
-            log.info(
-                "blank_counts",
-                f"{blanks.height} rows have an empty count, which was taken as 0.",
-                file=blanks["file"][0],
-                row_number=blanks["row_number"][0],
-                amount=blanks.height,
-            )
-        rows = rows.with_columns(pl.col(_EXCHANGE).fill_null(0), pl.coalesce("point", "code"))
-        frames.append(TRAIN_COUNTS.conform(rows))
+        rows = _filled(rows.with_columns(pl.coalesce("point", "code")), log)
+        frames.append(TRAIN_COUNTS.conform(_mean_of_days(rows, study.settings, log)))
     key = [pl.col("train"), name_key("point", study.settings)]
     return without_duplicates(pl.concat(frames), key, TRAIN_COUNTS.key, log)
 
@@ -58,15 +53,83 @@ def _files(study: Study, layout: Layout, log: Log) -> Iterator[pl.DataFrame]:
     for file in study.files("demand", "counts*"):
         # Three steps open each file, and the first alone says what is wrong with it as a whole.
         opening = log if layout is layouts.TRAIN_COUNTS else Log()
-        header = None
         with opening.catching():
-            header = best_header(read_grids(file, opening), _LAYOUTS, study.settings, opening)
-        if header is None:
-            continue
-        if not header.is_complete:
-            with opening.catching():
-                read_rows(header, study.settings, opening)
-        elif header.layout is layout:
-            is_synthetic = bool(re.search("synthetic|syntetick", fold(file.path.name)))
-            with log.catching():
-                yield read_rows(header, study.settings, log).with_columns(is_synthetic=is_synthetic)
+            if (rows := _read(file, layout, study.settings, opening, log)) is not None:
+                is_synthetic = bool(re.search("synthetic|syntetick", fold(file.path.name)))
+                yield rows.with_columns(is_synthetic=is_synthetic)
+
+
+def _read(
+    file: InputFile, layout: Layout, settings: Settings, opening: Log, log: Log
+) -> pl.DataFrame | None:
+    """The file's rows, if it holds this kind of counts."""
+    with open_archive(file) as members:
+        if counts := ride.member(members, ride.COUNTS_FILE):
+            if layout is not layouts.TRAIN_COUNTS:
+                return None
+            grids = parse_grids(counts.read(), counts.label, log)
+            rows = read_rows(best_header(grids, [layout], settings, log), settings, log)
+            return ride.with_feed_names(rows, members, log)
+    grids = read_grids(file, opening)
+    header = best_header(grids, _LAYOUTS, settings, opening)
+    if not header.is_complete:
+        header = wide_header(header.grid) or header
+    if header.layout is layouts.STATION_COUNTS and _lacks_trains(header):
+        header = find_header(header.grid, layouts.TRAIN_COUNTS, settings)
+    if not header.is_complete:
+        check_header(header, settings, opening)
+    kind = header.layout if header.layout in _LAYOUTS else layouts.SECTION_COUNTS
+    if kind is layout:
+        with log.catching():
+            read = read_sections if layout is layouts.SECTION_COUNTS else read_rows
+            return read(header, settings, log)
+    return None
+
+
+def _lacks_trains(header: Header) -> bool:
+    """Stations that come again and again in one period were counted per train."""
+    if not header.is_complete:
+        return False
+    keys = [f"c{at[0]}" for name, at in header.found.items() if name not in _EXCHANGE]
+    rows = header.grid.cells.filter(pl.col("row_number") > header.row_number).select(keys)
+    return 0 < rows.n_unique() <= rows.height * 2 / 3
+
+
+def _filled(rows: pl.DataFrame, log: Log) -> pl.DataFrame:
+    # GTFS-ride marks so the rows that only record a cancellation or an addition.
+    uncounted = (pl.col("record_use") == "1").fill_null(False)
+    report(
+        log,
+        "info",
+        "row_skipped",
+        rows.filter(uncounted),
+        lambda row: f"Skipped: record_use says that train {row['train']!r} was not counted here.",
+    )
+    rows = rows.filter(~uncounted)
+    blanks = rows.filter(~pl.col("is_faulty"), pl.any_horizontal(pl.col(_EXCHANGE).is_null()))
+    if blanks.height:
+        file, row_number = blanks.select("file", "row_number").row(0)
+        message = f"Empty counts were taken as 0 in {blanks.height} rows, first in this one."
+        log.info("blank_counts", message, file=file, row_number=row_number, amount=blanks.height)
+    return rows.with_columns(pl.col(_EXCHANGE).fill_null(0))
+
+
+def _mean_of_days(rows: pl.DataFrame, settings: Settings, log: Log) -> pl.DataFrame:
+    """A train counted on several dates gets the mean; a stop missing on a date counts as 0."""
+    rows = rows.with_columns(
+        key=name_key("point", settings), days=pl.col("date").n_unique().over("train")
+    )
+    if not (repeated := rows.filter(pl.col("days") > 1)["train"].n_unique()):
+        return rows
+    rows = without_duplicates(
+        rows, [pl.col("train"), pl.col("key"), pl.col("date")], ["train", "point", "date"], log
+    )
+    message = (
+        f"{repeated} trains were counted on several dates, and each got the mean of its dates. "
+        "To study one kind of day, keep only its dates in the file."
+    )
+    log.warning("counts_averaged", message, file=rows["file"][0], amount=repeated)
+    return rows.group_by("train", "key", maintain_order=True).agg(
+        pl.col("point", "is_synthetic", "file", "row_number").first(),
+        pl.col(_EXCHANGE).sum() / pl.col("days").first(),
+    )

@@ -11,11 +11,16 @@ import fastexcel
 import polars as pl
 
 from railcap.findings import InputError, Log
+from railcap.readers import limits
+from railcap.readers.archive import open_archive
 from railcap.readers.decoding import decode
 from railcap.study import InputFile
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BATCH_ROWS = 20_000
+MAX_COLUMNS = 16_384
+MAX_CELLS = 100_000_000
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 
 Row = tuple[int, list[str]]
 
@@ -44,12 +49,15 @@ class Grid:
 
 def read_grids(file: InputFile, log: Log) -> list[Grid]:
     """The file's one grid, or one for each visible sheet that holds anything."""
+    limits.check_file(file)
     try:
         data = file.path.read_bytes()
     except OSError as error:
         cause = "It is a folder" if file.path.is_dir() else f"It cannot be read ({error.strerror})"
         message = f"{cause}. Give a CSV file or an Excel workbook."
         raise InputError.of("not_a_table", message, file=file.label) from None
+    if data.startswith(_WORKBOOK_MARKS[0]):
+        _check_workbook(file)
     return parse_grids(data, file.label, log)
 
 
@@ -57,10 +65,37 @@ def parse_grids(data: bytes, label: str, log: Log) -> list[Grid]:
     if data.startswith(_WORKBOOK_MARKS):
         grids = _sheets(data, label, log)
     else:
+        limits.check_rows(data.count(b"\n"), label)
         grids = [_text_grid(decode(data, label, log), label)]
     if not (grids := [grid for grid in grids if grid.cells.height]):
         raise InputError.of("empty_file", "It is empty. Fill it in or remove it.", file=label)
     return grids
+
+
+def _check_extent(rows: int, columns: int, label: str) -> None:
+    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        message = (
+            f"It spans {rows:,} rows by {columns:,} columns, and the limit is {MAX_CELLS:,} cells "
+            f"in at most {MAX_COLUMNS:,} columns. Remove any stray cells far from the table."
+        )
+        raise InputError.of("too_large", message, file=label)
+
+
+def _check_workbook(file: InputFile) -> None:
+    """A sheet is loaded as one rectangle, so a small file can ask for all the memory there is."""
+    with open_archive(file) as members:
+        for member in members:
+            limits.check_size(member.size, file.label)
+            if member.name.startswith("xl/worksheets/"):
+                rows, letters = 0, set()
+                for cell in _FILLED_CELL.finditer(member.read()):
+                    rows = max(rows, int(cell[2]))
+                    letters.add(cell[1])
+                _check_extent(rows, max(map(_column_number, letters), default=0), file.label)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
 def _tidy(cells: pl.DataFrame) -> pl.DataFrame:
@@ -111,6 +146,7 @@ def _text_grid(text: str, label: str) -> Grid:
         separator, lines[0] = declared[1], ""
     else:
         separator = _separator(list(itertools.islice(filter(str.strip, lines), 300)))
+    _check_extent(len(lines), max(line.count(separator) for line in lines) + 1, label)
     records, batches = _records(lines, separator, label), []
     while batch := list(itertools.islice(records, _BATCH_ROWS)):
         numbers, rows = zip(*batch, strict=True)

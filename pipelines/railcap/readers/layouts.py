@@ -1,5 +1,7 @@
 """The columns of each input table, and the Czech and English headers that we recognise."""
 
+from dataclasses import replace
+
 from railcap import names
 from railcap.findings import Log
 from railcap.readers.headers import Column, Layout, vocabulary
@@ -172,7 +174,7 @@ _PERIOD = {
     "month": Column("text", "měsíc"),
     "day_type": Column("text", "day, service type, service_ty, den, typ dne"),
     "period": Column("text", "time period, období, kampaň"),
-    "line": Column("code", _LINE),
+    "line": Column("code", f"{_LINE}, trať"),
     "direction": Column("text", "směr"),
 }
 _COUNTED_POINT = {
@@ -194,8 +196,9 @@ STATION_COUNTS = Layout("counts", {**_COUNTED_POINT, **_EXCHANGE, **_PERIOD}, co
 SECTION_COUNTS = Layout(
     "counts",
     {
-        "from": _FROM,
-        "to": _TO,
+        "from": replace(_FROM, instead="section"),
+        "to": replace(_TO, instead="section"),
+        "section": Column("text", "úsek, úsek trati"),
         "passengers": Column(
             "amount", "load, count, cestující, počet cestujících, osob, frekvence, obsazení", True
         ),

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import polars as pl
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
 
 from railcap import names
 from railcap.clock import DAY_S, format_time
@@ -20,6 +22,7 @@ FACTS = ("category", "line", "headway_class", "vehicle", "units")
 _SURE_GAP_S = 4 * 3600
 _NIGHT_GAP_S = 12 * 3600
 _EVENING_S = 18 * 3600
+_SHORTEST_NEAR_NAME = 7
 
 _DAY_WORDS = vocabulary(
     **{
@@ -90,6 +93,7 @@ def build_feed(
     runs: Sequence[Run], form: Literal["table", "printed"], label: str, log: Log
 ) -> Feed:
     stops = _stops(runs, log)
+    _warn_of_near_names(runs, stops, log)
     _refuse_shared_days(runs, log)
     trips, calls = [], []
     numbers = Counter(run.train for run in runs)
@@ -144,6 +148,24 @@ def _stops(runs: Sequence[Run], log: Log) -> dict[str, dict[str, Any]]:
             message = f"{call.point!r} was taken to be {stop['name']!r}."
             log.info("spellings_merged", message, file=call.file, row_number=call.row_number)
     return stops
+
+
+def _warn_of_near_names(runs: Sequence[Run], stops: dict[str, dict[str, Any]], log: Log) -> None:
+    """Two names a letter apart that no train calls at both may be one point, misspelt."""
+    trains = defaultdict(set)
+    for index, run in enumerate(runs):
+        for call in run.calls:
+            trains[names.key(call.point)].add(index)
+    keys = [key for key in stops if len(key) >= _SHORTEST_NEAR_NAME and not re.search(r"\d", key)]
+    for position, key in enumerate(keys):
+        near = process.extractOne(key, keys[:position], scorer=OSA.distance, score_cutoff=1)
+        if near and not trains[key] & trains[near[0]]:
+            stop = stops[key]
+            message = (
+                f"{stop['name']!r} is a letter away from {stops[near[0]]['name']!r}. If they are "
+                "one point, correct it or add an alias."
+            )
+            log.warning("near_name", message, file=stop["file"], row_number=stop["row_number"])
 
 
 def _refuse_shared_days(runs: Sequence[Run], log: Log) -> None:

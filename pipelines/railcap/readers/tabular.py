@@ -36,22 +36,15 @@ def read_rows(header: Header, settings: Settings, log: Log) -> pl.DataFrame:
     unusable without it is dropped. A time column `x` comes with a flag `x_passes`.
     """
     check_header(header, settings, log)
-    layout = header.layout
-    text = data_rows(header, log).select(
-        "file",
-        "row_number",
-        *(
-            (pl.col(f"c{header.found[name][0]}") if name in header.found else pl.lit(None))
-            .cast(pl.String)
-            .alias(name)
-            for name in layout.columns
-        ),
-    )
-    return typed(text, layout, header.grid.separator, log)
+    found = {name: f"c{positions[0]}" for name, positions in header.found.items()}
+    text = data_rows(header, log).select("file", "row_number", **found)
+    return typed(text, header.layout, header.grid.separator, log)
 
 
 def typed(text: pl.DataFrame, layout: Layout, separator: str | None, log: Log) -> pl.DataFrame:
     """Parse and check a frame of text cells that has `file` and `row_number`."""
+    absent = [name for name in layout.columns if name not in text.columns]
+    text = text.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
     values = text.select("file", "row_number")
     faults: dict[str, pl.Series] = {}
     for name, column in layout.columns.items():

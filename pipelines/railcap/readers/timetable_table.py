@@ -10,8 +10,8 @@ from railcap.readers.feed import Feed
 from railcap.readers.grid import read_grids
 from railcap.readers.headers import best_header, find_header
 from railcap.readers.joining import join_columns
-from railcap.readers.printed import printed_columns
 from railcap.readers.layouts import TIMETABLE
+from railcap.readers.printed import printed_columns
 from railcap.readers.rows import report
 from railcap.readers.runs import DAILY, FACTS, Call, Run, after, bad_days, build_feed, weekdays
 from railcap.readers.tabular import read_rows
