@@ -23,7 +23,9 @@ def show(view: View) -> None:
     tracks = view.rows(occupancy.tracks(line), parts.TABLE_ROWS).filter(pl.col("trains") > 0)
 
     parts.say("occupancy.fullest", **parts.cells(tracks.row(0, named=True)))
-    assumed = parts.some_of(totals["assumed_headways"], totals["headways"])
+    if tracks["tracks_source"][0] == "assumed":
+        parts.warn("occupancy.fullest_assumed")
+    assumed = language.percent(totals["assumed_share"])
     ratings = {f"occupancy.{name}": totals[name] for name in ("overloaded", "adequate", "spare")}
     parts.figures({**ratings, "occupancy.assumed_headways": assumed})
 

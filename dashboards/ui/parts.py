@@ -20,7 +20,7 @@ TABLE_ROWS = 200
 CHART_ROWS = 12
 
 _DOUBTFUL = {"assumed", "synthetic"}
-_DOUBTFUL_STYLE = "font-style: italic; background-color: rgba(230, 159, 0, 0.2)"
+_DOUBTFUL_STYLE = "background-color: rgba(230, 159, 0, 0.2)"
 
 
 def say(key: str, /, **values: object) -> None:

@@ -86,13 +86,22 @@ def test_every_page_opens_with_described_columns(visit, example, study, page, la
 def test_occupancy_shows_the_numbers_and_what_is_assumed(visit, small):
     app = visit([small], lang="cs")
     assert app.dataframe[0].value["occupied_min"].tolist() == [9, 9, 0, 0]
-    assert [metric.value for metric in app.metric] == ["0", "0", "2", "6 z 6"]
+    assert [metric.value for metric in app.metric] == ["0", "0", "2", "100\u00a0%"]
+    assert "u 6 z 6 jízd" in words(app.markdown)
     assert "network/headways.csv" in words(app.markdown)
     ranking, _ = bars(app)
     assert ranking["text"] == ["0,08", "0,08"]  # 9 / 120
     assert ranking["marker"]["pattern"]["shape"] == ["/", "/"]
     hourly, _ = bars(app, 1)
     assert (hourly["x"], hourly["y"]) == ([6.5, 7.5], [6 / 60, 3 / 60])
+
+
+def test_a_bare_timetable_warns_of_assumed_tracks(visit, tmp_path):
+    name = "timetables/base.csv"
+    with run(write_study(tmp_path, {name: SMALL[name]})) as result:
+        app = visit([result.path])
+    assert "only assumed" in words(app.warning)
+    assert "network/links.csv" in words(app.markdown)
 
 
 def test_a_line_narrows_the_page(visit, small):

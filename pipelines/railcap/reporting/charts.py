@@ -13,7 +13,7 @@ from railcap.reporting.language import Language
 BLUE, SKY, ORANGE, VERMILION, PURPLE = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#CC79A7"
 GREY = "#808080"
 
-_HATCHING = {"fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.7, "size": 7}
+_HATCHING = {"fillmode": "replace", "solidity": 0.75, "size": 7}
 _LONGEST_LABEL = 64
 
 
@@ -28,10 +28,10 @@ def figure(language: Language, height: int) -> go.Figure:
             "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
             "legend": {
                 "orientation": "h",
-                "x": 0,
-                "xref": "container",
-                "y": 1,
-                "yref": "container",
+                "x": 1,
+                "xanchor": "right",
+                "y": 1.02,
+                "yanchor": "bottom",
             },
             "xaxis": {"automargin": True, "zeroline": False},
             "yaxis": {"automargin": True, "zeroline": False},
@@ -84,7 +84,7 @@ def add_key(chart: go.Figure, name: str, colour: str, *, hatched: bool = False) 
 
 def add_limit(chart: go.Figure, value: float, name: str, dash: str = "dash") -> None:
     """An upright line at a threshold, named in the legend."""
-    line = {"color": GREY, "dash": dash, "width": 1.5}
+    line = {"color": GREY, "dash": dash, "width": 1}
     chart.add_vline(value, line=line, layer="below", name=name, showlegend=True)
 
 
@@ -114,6 +114,7 @@ def ranked_bars(
         ),
         text=[language.cell(value, number) for number in rows[value]],
         textposition="outside",
+        textfont={"shadow": "auto"},
         cliponaxis=False,
         hovertext=hover(language, rows, name, details),
         hoverinfo="text",

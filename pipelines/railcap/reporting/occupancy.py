@@ -85,6 +85,7 @@ def totals(line: str = "") -> Query:
             count(*) filter (rating = 'more_tracks_likely') as more_tracks_likely,
             cast(coalesce(sum(trains), 0) as bigint) as headways,
             cast(coalesce(sum(assumed_headways), 0) as bigint) as assumed_headways,
+            sum(assumed_headways) / sum(trains) as assumed_share,
             count(distinct section_id) as sections,
             count(distinct section_id) filter (tracks_source = 'assumed') as assumed_tracks,
             count(distinct section_id) filter (tracks_source = 'inferred') as inferred_tracks,

@@ -9,8 +9,8 @@ import polars as pl
 
 from railcap.warehouse import Result
 
-# SQL for a track or link as people name it: an arrow for one direction, a dash for both.
-TRACK_NAME = "from_point || if(both_directions, ' – ', ' → ') || to_point"
+# SQL for a track or link as people name it: the arrow shows which ways trains run.
+TRACK_NAME = "from_point || if(both_directions, ' ↔ ', ' → ') || to_point"
 LINK_NAME = "from_point || ' → ' || to_point"
 
 
