@@ -1,5 +1,7 @@
 """Numbers and times as people write them. Each parser gives null where it cannot read a cell."""
 
+import re
+import unicodedata
 from typing import Literal
 
 import polars as pl
@@ -11,6 +13,7 @@ from railcap.clock import DAY_S
 Meaning = Literal["measure", "people", "amount"]
 
 NO_VALUE = r"(?i)^(?:[-–—.…]+|n/?a|null|none|nan)$"
+FORMULA_ERROR = r"^#(?:ERROR|N/A|NENÍ_K_DISPOZICI|[\p{Lu}/_0]+[!?]|#+)$"
 PASSES = r"^[|│¦‖<>{}~⁞]+$"
 _PLAIN = r"^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$"
 _DOUBTFUL = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
@@ -30,15 +33,16 @@ def numbers(text: pl.Series, meaning: Meaning, separator: str | None) -> pl.Data
     text = text.str.replace_all(r"[ '’]", "").zip_with(spaced.fill_null(False), text)
     cell = pl.col("text")
     doubtful = cell.str.contains(_DOUBTFUL)
-    plain, ambiguous = pl.when(False).then(cell), pl.lit(False)
+    plain, ambiguous = cell, pl.lit(False)
     for mark, other in (",.", ".,"):
         grouped = rf"^[+-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?$"
         role = _role(text, mark, grouped, meaning, separator)
         is_grouped = cell.str.contains(grouped) & (~doubtful | pl.lit(role == "thousands"))
-        plain = plain.when(is_grouped).then(cell.str.replace_all(mark, "", literal=True))
+        bare = cell.str.replace_all(mark, "", literal=True)
+        plain = pl.when(is_grouped).then(bare).otherwise(plain)
         if role is None:
             ambiguous |= doubtful & cell.str.contains(mark, literal=True)
-    written = plain.otherwise(cell).str.replace(",", ".", literal=True)
+    written = plain.str.replace(",", ".", literal=True)
     value = written.cast(pl.Float64, strict=False)
     return pl.DataFrame({"text": text}).select(
         value=pl.when(written.str.contains(_PLAIN), ~ambiguous, value.abs() < 1e15).then(value),
@@ -67,11 +71,26 @@ def _role(
     return None
 
 
+def train_numbers(text: pl.Series) -> pl.Series:
+    """Undo what a spreadsheet's number format does to a train's number: `5 199`, `5.199E+03`."""
+    plain = {}
+    for cell in text.drop_nulls().unique():
+        written = unicodedata.normalize("NFKC", cell)
+        if re.fullmatch(r"[1-9]\d{0,2}[ ,.']\d{3}(?:[.,]0+)?", written):
+            written = "".join(re.split(r"\D", written)[:2])
+        elif exact := re.fullmatch(r"(\d)[.,](\d+)[eE]\+0?(\d)", written):
+            # With fewer digits than that, the number has been rounded and is lost.
+            is_whole = len(exact[2]) >= int(exact[3])
+            written = exact[1] + exact[2][: int(exact[3])] if is_whole else "#ERROR"
+        plain[cell] = written
+    return text.replace(plain)
+
+
 def degrees(text: pl.Series) -> pl.Series:
     """Decimal degrees from `50.01`, `N50,014327°`, `75.2 W` or `N50°00'51,578"`."""
     number = r"\d+(?:[.,]\d+)?"
     parts = text.str.extract_groups(
-        rf"^(?<before>[NSEW+−-])? ?(?<d>{number}(?:[eE]-\d+)?) ?°? ?(?:(?<m>{number}) ?['′] ?)?"
+        rf"^(?<before>[NSEW+−-])? ?(?<d>{number}(?:[eE][+-]?\d+)?) ?°? ?(?:(?<m>{number}) ?['′] ?)?"
         rf"(?:(?<s>{number}) ?(?:\"|″|'') ?)?(?<after>[NSEW])?$"
     ).struct.unnest()
     d, m, s = (pl.col(name).str.replace(",", ".").cast(pl.Float64) for name in "dms")

@@ -97,6 +97,8 @@ def _read_matrix(header: Header, settings: Settings, log: Log) -> pl.DataFrame:
         .sort("row_number", maintain_order=True)
         .rename({f"c{side}": down})
         .with_columns(pl.col("variable").replace_strict(across).alias(along))
-        .filter(~pl.col("commuters").str.contains(r"^(?:[-–—.xX×]+|0)$"))
+        .filter(~pl.col("commuters").str.contains(r"^[-–—.xX×]+$"))
     )
-    return typed(cells, layouts.COMMUTING, header.grid.separator, log)
+    return typed(cells, layouts.COMMUTING, header.grid.separator, log).filter(
+        pl.col("commuters") > 0
+    )

@@ -15,12 +15,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1250", "cp1252", "iso8859_2", "cp852")
+_CODE_PAGES = ("cp1250", "cp1252", "iso8859_2")
 _CENTRAL = frozenset("áčďéěíňóřšťúůýžäöüßôľłńśżęÁČĎÉĚÍŇÓŘŠŤÚŮÝŽÄÖÜÔĽŁŃŚŻ°–—„“”‚‘’…×§\xa0")
 # Western è reads as č, and stands between consonants where Czech č hardly does.
 _FALSE_CZECH = re.compile(r"[b-df-hj-kmnp-tv-xzB-DF-HJ-NP-TV-XZ]č[b-df-hj-np-tv-xz]|ičre")
 _SURELY_CZECH = re.compile("[ěřůšžýŘŠŽ]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\xad\x1a]")
+_INVISIBLE = re.compile("[\0\ufeff\u200b\u200e\u200f\xad\x1a]")
+# No Latin word has so many accents in a row, or a symbol inside it.
+_GARBLED = re.compile(r"[^\x00-\x7f\xa0–—…]{6}|[^\W\d][\ufffd¸¶±»«¤¦¬®©˘˛ˇ˙˝†‡‰‹›™]+[^\W\d]")
 
 
 def decode(data: bytes, label: str, log: Log) -> str:
@@ -32,10 +34,10 @@ def decode(data: bytes, label: str, log: Log) -> str:
         message = f"It is not valid {encoding} throughout. Save it again as CSV UTF-8."
         row = data.count(b"\n", 0, error.start) + 1
         raise InputError.of("bad_encoding", message, file=label, row_number=row) from None
-    if "\0" in text.rstrip("\0"):
+    if text.rstrip("\0").count("\0") > len(text) / 50:
         message = "It is neither text nor an Excel workbook. Save the table as CSV or .xlsx."
         raise InputError.of("not_a_table", message, file=label)
-    text = re.sub("[\xa0\u202f\u2009\u2007]", " ", _INVISIBLE.sub("", text.rstrip("\0")))
+    text = re.sub("[\xa0\u202f\u2009\u2007]", " ", _INVISIBLE.sub("", text))
     return unicodedata.normalize("NFC", re.sub("\r+\n|\r", "\n", text))
 
 
@@ -54,7 +56,11 @@ def _unmarked(data: bytes, label: str, log: Log) -> str:
     text = data.decode("utf-8", "replace")
     broken = text.count("\ufffd") - data.count("\ufffd".encode())
     # Mostly good UTF-8 is a damaged file, not another code page.
-    if not broken or b"\0" in data or len(re.findall("[\xc0-\u017f]", text)) > broken:
+    if (
+        not broken
+        or data.count(0) > len(data) / 50
+        or len(re.findall("[\xc0-\u017f]", text)) > broken
+    ):
         return "utf-8"
     text = data.decode("cp1250", "replace")
     foreign = {char for char in set(text) - _CENTRAL if not char.isascii()}
@@ -63,7 +69,12 @@ def _unmarked(data: bytes, label: str, log: Log) -> str:
         return "cp1250"
     guess = charset_normalizer.from_bytes(data, cp_isolation=list(_CODE_PAGES)).best()
     encoding = guess.encoding if guess else "cp1250"
-    sample = re.search(r"\w*[^\x00-\x7f]\w*", data.decode(encoding, "replace"))
+    text = data.decode(encoding, "replace")
+    if garbled := _GARBLED.search(text):
+        message = f"Its encoding is unknown: {garbled[0]!r} is no word. Save it as CSV UTF-8."
+        row = text.count("\n", 0, garbled.start()) + 1
+        raise InputError.of("bad_encoding", message, file=label, row_number=row)
+    sample = re.search(r"\w*[^\x00-\x7f]\w*", text)
     log.warning(
         "encoding_guessed",
         f"It does not say how it is encoded, and was read as {encoding}. If names such as "

@@ -16,7 +16,7 @@ from railcap.tables import Table
 
 HEADER_ROWS = 60
 
-Kind = Literal["text", "code", "degrees", "time"] | Meaning
+Kind = Literal["text", "code", "train", "degrees", "time"] | Meaning
 
 
 def fold(text: str) -> str:
@@ -40,6 +40,7 @@ class Column:
 
     A `required` column must exist and be filled; a row that fails there, or in a column that
     `identifies` it, is unusable. `instead` names a column that may stand in for this one.
+    `unit` is a pattern for the unit that may follow a number.
     """
 
     kind: Kind
@@ -50,6 +51,7 @@ class Column:
     instead: str | None = None
     whole: bool = False
     unsigned: bool = False
+    unit: str | None = None
     words: Mapping[str, str] = field(default_factory=dict)
     stored_as: str | None = None
 

@@ -53,15 +53,19 @@ LINKS = Layout(
     {
         "from": _FROM,
         "to": _TO,
-        "length_km": Column("measure", "length, km, distance km, délka, délka km, vzdálenost km"),
+        "length_km": Column(
+            "measure", "length, km, distance km, délka, délka km, vzdálenost km", unit="km"
+        ),
         "tracks": Column(
             "measure", "number of tracks, koleje, kolejí, počet kolejí, traťové koleje", whole=True
         ),
-        "max_speed_kmh": Column("measure", f"{_SPEED}, traťová rychlost, traťová rychlost km/h"),
+        "max_speed_kmh": Column(
+            "measure", f"{_SPEED}, traťová rychlost, traťová rychlost km/h", unit="km/h"
+        ),
         "blocks": Column("measure", "oddíly, počet oddílů, traťové oddíly", whole=True),
         "line": Column("code", "trať, číslo trati"),
         "buffer_column": Column("text", "sloupec", words=vocabulary(A="", B="", C="")),
-        "fixed_min": Column("amount", "stálé manipulace, stálé manipulace min"),
+        "fixed_min": Column("amount", "stálé manipulace, stálé manipulace min", unit="min"),
     },
     declared.DECLARED_LINKS,
 )
@@ -75,7 +79,10 @@ HEADWAYS = Layout(
         "second_class": Column("text", "druhý vlak, druhý druh, druhá třída", True),
         "second_pattern": Column("text", "druhá jízda", identifies=True, words=_PATTERN),
         "minutes": Column(
-            "measure", "min, headway, headway min, minuty, mezidobí, následné mezidobí", True
+            "measure",
+            "min, headway, headway min, minuty, mezidobí, následné mezidobí",
+            True,
+            unit="min",
         ),
     },
     declared.DECLARED_HEADWAYS,
@@ -96,7 +103,7 @@ INTERVALS = Layout(
         "kind": Column("text", "type, druh, typ", True, words=_INTERVAL_KINDS),
         "towards": Column("text", "směr, zhlaví, ve směru"),
         "interval_min": Column(
-            "measure", "interval, minutes, min, minuty", True, instead="parts_min"
+            "measure", "interval, minutes, min, minuty", True, instead="parts_min", unit="min"
         ),
         "parts_min": Column("text", "parts, složky, složky min, dílčí doby"),
     },
@@ -108,11 +115,16 @@ VEHICLES = Layout(
         "vehicle": Column("code", "name, vozidlo, souprava, řada, název", True),
         "seats": Column("people", "sedadla, sezení, míst k sezení, místa k sezení", whole=True),
         "standing": Column("people", "stání, míst k stání, místa k stání", whole=True),
-        "length_m": Column("measure", "length, délka, délka m"),
-        "max_speed_kmh": Column("measure", _SPEED),
-        "acceleration_ms2": Column("measure", "acceleration, zrychlení, zrychlení m/s2"),
+        "length_m": Column("measure", "length, délka, délka m", unit="m"),
+        "max_speed_kmh": Column("measure", _SPEED, unit="km/h"),
+        "acceleration_ms2": Column(
+            "measure", "acceleration, zrychlení, zrychlení m/s2", unit="m/s[2²]"
+        ),
         "braking_ms2": Column(
-            "measure", "braking, deceleration, zpomalení, zpomalení m/s2", unsigned=True
+            "measure",
+            "braking, deceleration, zpomalení, zpomalení m/s2",
+            unsigned=True,
+            unit="m/s[2²]",
         ),
     },
     declared.VEHICLES,
@@ -184,7 +196,7 @@ _COUNTED_POINT = {
 TRAIN_COUNTS = Layout(
     "counts",
     {
-        "train": Column("code", f"{_TRAIN}, trip, trip id", True),
+        "train": Column("train", f"{_TRAIN}, trip, trip id", True),
         **_COUNTED_POINT,
         **_EXCHANGE,
         "date": Column("text", "service date, datum"),
@@ -223,7 +235,7 @@ TRAIN_FACTS = {
 TIMETABLE = Layout(
     "timetable",
     {
-        "train": Column("code", _TRAIN, True),
+        "train": Column("train", _TRAIN, True),
         "point": Column("text", _POINT, True),
         "arrival": Column("time", "arr, arrival time, příjezd, příj", True, may_be_blank=True),
         "departure": Column("time", "dep, departure time, odjezd, odj", True, may_be_blank=True),

@@ -13,12 +13,12 @@ from railcap.readers.grid import Grid, Row
 from railcap.readers.headers import fold, vocabulary
 from railcap.readers.layouts import PRINTED_ROWS, TIMETABLE
 from railcap.readers.pasted import pasted_rows
-from railcap.readers.runs import FACTS, Call, Run, bad_days, weekdays
+from railcap.readers.runs import CATEGORIES, FACTS, Call, Run, bad_days, weekdays
 from railcap.readers.tabular import TIME_FIX
 from railcap.settings import Settings
 
 _TRAIN = re.compile(r"(?:([^\W\d]{1,5}) )?([^\W\d]{0,4}\d{1,6}[a-zA-Z]?)")
-_TIGHT_TRAIN = re.compile(r"(Os|Sp|R|Rx|Ex|EC|IC|EN|SC|Sv|Nex|Pn|Mn|Lv)(\d{3,6})")
+_TIGHT_TRAIN = re.compile(rf"(?i)({'|'.join(CATEGORIES)})(\d{{3,6}})")
 _LIKE_TIME = re.compile(r"\(?x?\d{1,2}[:. ]\d\d\b|\d{4}-\d\d-\d\d |0\.\d")
 _EVENTS = vocabulary(
     arrival="arr, a, příj, příjezd, an", departure="dep, d, odj, odjezd, ab", either="o, p"
@@ -48,6 +48,11 @@ class _Side:
     name: str
     event: str | None
     km: str
+
+    @property
+    def fact(self) -> str | None:
+        """What the row says of each train, if it is not a station's. Z is a station, z is not."""
+        return None if re.fullmatch("[A-Z]", self.name) else PRINTED_ROWS.get(fold(self.name))
 
 
 def printed_columns(grids: Sequence[Grid], settings: Settings, log: Log) -> list[Run] | None:
@@ -143,7 +148,7 @@ def _parsed(blocks: Sequence[_Block], *, from_sheet: bool) -> dict[str, Cell]:
         cell
         for block in blocks
         for _, cells in block.rows
-        if fold(_side(cells[: min(block.trains)]).name) not in PRINTED_ROWS
+        if not _side(cells[: min(block.trains)]).fact
         for cell in cells[min(block.trains) :]
         if cell
     }
@@ -152,6 +157,7 @@ def _parsed(blocks: Sequence[_Block], *, from_sheet: bool) -> dict[str, Cell]:
 
 
 def _new_run(text: str) -> Run:
+    text = re.sub(r"(?<=\d)[ ,.](?=\d{3}$)|(?<=\d)\.0$", "", text)
     match = _TIGHT_TRAIN.fullmatch(text) or _TRAIN.fullmatch(text)
     category, train = match.groups() if match else (None, text)
     return Run(train, "", dict.fromkeys(FACTS) | {"category": category})
@@ -165,7 +171,7 @@ def _read_block(block: _Block, parsed: dict[str, Cell], skipped: list[int], log:
     for index, (number, cells) in enumerate(block.rows):
         side = sides[index]
         filled = {at: cell for at, cell in enumerate(cells) if at >= start and cell}
-        fact = PRINTED_ROWS.get(fold(side.name))
+        fact = side.fact
         is_timed = any(_LIKE_TIME.match(text) for text in filled.values())
         if fact == "other" and not is_timed:
             skipped.append(number)

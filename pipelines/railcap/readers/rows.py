@@ -14,7 +14,7 @@ _TOTAL = r"(?:(?:grand |sub ?)?totals?|celkem|celkový součet|(?:mezi)?sou[čc]
 TOTAL = rf"(?i)^(?:{_TOTAL}|Σ)[ :.]*$"
 _TOTAL_OF = rf"(?i)^{_TOTAL}\b|\b{_TOTAL}:?$"
 NOTE = (
-    r"(?i)^(?:[*†¹²³]|#(?: |$|[a-z]{2,} )|//|\(?\d\) |(?:sources?|zdroje?|pramen|notes?|"
+    r"(?i)^(?:[*†¹²³]|```|#(?: |$|[a-z]{2,} )|//|\(?\d\) |(?:sources?|zdroje?|pramen|notes?|"
     r"pozn[áa]mk[ay]|vysv[ěe]tlivky|legenda?)(?: ?:|$)|pozn\.)"
 )
 # Longer than any name, or punctuated like a sentence.
@@ -43,6 +43,8 @@ def data_rows(header: Header, log: Log) -> pl.DataFrame:
 
     def skip(rows: pl.DataFrame, test: pl.Expr, severity: Severity, code: str, why: str) -> Any:
         marked = rows.select(test.fill_null(False)).to_series()
+        if not marked.any():
+            return rows
         skipped = rows.filter(marked).with_columns(line=line.str.head(80))
         report(log, severity, code, skipped, lambda row: why.format(repr(row["line"])))
         return rows.filter(~marked)
@@ -57,16 +59,21 @@ def data_rows(header: Header, log: Log) -> pl.DataFrame:
     labels = [
         at[name]
         for name in at
-        if columns[name].kind in ("text", "code") and (columns[name].required or name in standins)
+        if columns[name].kind in ("text", "code", "train")
+        and (columns[name].required or name in standins)
     ] or needed
     first = pl.coalesce(grid.columns)
     filled = pl.sum_horizontal(pl.col(grid.columns).is_not_null())
     lacking = pl.any_horizontal(cell.is_null() for cell in needed)
     unlabelled = pl.all_horizontal(cell.is_null() for cell in labels)
-    numeric = pl.any_horizontal(pl.col(grid.columns).str.contains(r"^[-+]?\d[\d .,:]*$"))
+    is_number = pl.col(grid.columns).str.contains(r"^[-+]?\d[\d .,:]*$")
+    numeric = pl.any_horizontal(is_number.fill_null(False))
 
     repeated = pl.all_horizontal(at[name] == header.cells[header.found[name][0]] for name in at)
     rows = skip(rows, repeated, "info", "row_skipped", "Skipped as a repeated header: {}.")
+    rule = pl.all_horizontal(pl.col(grid.columns).str.contains("^:?-{3,}:?$").fill_null(True))
+    units = (number == header.row_number + 1) & unlabelled & ~line.str.contains(r"(?:^|, )\d")
+    rows = skip(rows, rule | units, "info", "row_skipped", "Skipped as part of the header: {}.")
     note = first.str.contains(NOTE) & (lacking | ~numeric)
     rows = skip(rows, note, "info", "row_skipped", "Skipped as a note: {}.")
     total = pl.any_horizontal(cell.str.contains(TOTAL) for cell in (first, *labels))
@@ -74,7 +81,9 @@ def data_rows(header: Header, log: Log) -> pl.DataFrame:
     rows = skip(rows, total, "info", "row_skipped", "Skipped as a total: {}.")
     prose = line.str.contains(_SENTENCE) & ~numeric & (lacking | (filled == 1))
     if len(needed) > 1:
-        prose |= (filled == 1) & ~numeric & (number.diff() > 1).cum_max()
+        last_full = number.filter(filled > 1).max()
+        is_set_off = number.filter(number > last_full).min() > last_full + 1
+        prose |= (filled == 1) & ~numeric & is_set_off
     at_end = prose.fill_null(False).cast(pl.Int8).cum_min(reverse=True) == 1
     rows = skip(rows, at_end, "warning", "row_skipped", "Skipped as a footnote: {}.")
     last = unlabelled & numeric & (number == number.max()) & (pl.len() > 2)

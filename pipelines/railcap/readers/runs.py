@@ -24,6 +24,8 @@ _NIGHT_GAP_S = 12 * 3600
 _EVENING_S = 18 * 3600
 _SHORTEST_NEAR_NAME = 7
 
+CATEGORIES = ("Os", "Sp", "R", "Rx", "Ex", "EC", "IC", "EN", "SC", "Sv", "Nex", "Pn", "Mn", "Lv")
+_CATEGORIES = {category.casefold(): category for category in CATEGORIES}
 _DAY_WORDS = vocabulary(
     **{
         "1": "mo, mon, monday, po, pondělí",
@@ -112,12 +114,13 @@ def build_feed(
         trips.append(
             {"trip_id": trip_id, "source_id": trip_id, "service_id": run.days, "train": run.train}
             | run.facts
+            | {"category": _category(run.facts["category"])}
             | {"file": first.file, "row_number": first.row_number}
         )
         calls += [
             (
                 *(trip_id, seq, stops[names.key(call.point)]["stop_id"], *times),
-                *(call.stop != "no", call.stop == "yes", call.train, call.category),
+                *(call.stop != "no", call.stop == "yes", call.train, _category(call.category)),
                 *(None, call.row_number),
             )
             for seq, (call, times) in enumerate(zip(run.calls, timed, strict=True), 1)
@@ -133,6 +136,10 @@ def build_feed(
         pl.DataFrame(services, schema=SERVICES),
         len(runs),
     )
+
+
+def _category(text: str | None) -> str | None:
+    return text and _CATEGORIES.get(text.casefold().rstrip("."), text)
 
 
 def _stops(runs: Sequence[Run], log: Log) -> dict[str, dict[str, Any]]:

@@ -17,6 +17,7 @@ from railcap.settings import Settings
 from railcap.study import InputFile
 
 TIME_FIX = "Write a time such as 6:05, 06:05:30 or 6:05,5."
+_DTYPES = dict.fromkeys(("text", "code", "train"), pl.String)
 _BOUNDS = {
     "greater_than_or_equal_to": "at least",
     "greater_than": "more than",
@@ -38,6 +39,8 @@ def read_rows(header: Header, settings: Settings, log: Log) -> pl.DataFrame:
     check_header(header, settings, log)
     found = {name: f"c{positions[0]}" for name, positions in header.found.items()}
     text = data_rows(header, log).select("file", "row_number", **found)
+    if text.is_empty():
+        log.warning("no_rows", "It has a header, but no rows.", file=header.grid.label)
     return typed(text, header.layout, header.grid.separator, log)
 
 
@@ -48,6 +51,10 @@ def typed(text: pl.DataFrame, layout: Layout, separator: str | None, log: Log) -
     values = text.select("file", "row_number")
     faults: dict[str, pl.Series] = {}
     for name, column in layout.columns.items():
+        if name in absent and not column.required:
+            dtype = pl.Int64 if column.whole else _DTYPES.get(column.kind, pl.Float64)
+            values = values.with_columns(pl.lit(None, dtype).alias(column.stored_as or name))
+            continue
         parsed = _parse(text[name], column, separator)
         if column.required and not column.may_be_blank:
             blank = parsed["value"].is_null() & parsed["fault"].is_null()
@@ -62,8 +69,8 @@ def typed(text: pl.DataFrame, layout: Layout, separator: str | None, log: Log) -
     _add_schema_faults(values, layout, faults)
 
     faulty = unusable = pl.repeat(False, text.height, eager=True)
-    for name, column in layout.columns.items():
-        failed = faults[name].is_not_null()
+    for name in faults:
+        column, failed = layout.columns[name], faults[name].is_not_null()
         if not failed.any():
             continue
         rows = text.select("file", "row_number", value=name, fault=faults[name]).filter(failed)
@@ -88,7 +95,12 @@ def _report_cells(rows: pl.DataFrame, name: str, fault: str, log: Log) -> None:
 
 def _parse(text: pl.Series, column: Column, separator: str | None) -> pl.DataFrame:
     """`value`, and `fault` as a finding's code and its fix, parted by a bar."""
+    if column.kind == "train":
+        text = cells.train_numbers(text)
+    elif column.unit:
+        text = text.str.replace(rf"(?i)(\d) ?(?:{column.unit})\.?$", "$1")
     value, cell = pl.col("value"), pl.lit(text)
+    fault: pl.Expr
     given = cell.is_not_null() & ~cell.str.contains(cells.NO_VALUE)
     if column.kind == "time":
         parsed = cells.times(text, from_sheet=separator is None).rename({"seconds": "value"})
@@ -98,12 +110,13 @@ def _parse(text: pl.Series, column: Column, separator: str | None) -> pl.DataFra
         parsed = pl.DataFrame({"value": text.replace_strict(known, default=None).cast(pl.String)})
         fix = f"bad_value|Write one of: {', '.join(dict.fromkeys(column.words.values()))}."
         fault = pl.when(given, cell != "*", value.is_null()).then(pl.lit(fix))
-    elif column.kind == "text" or column.kind == "code":
-        if column.kind == "code":
+    elif column.kind == "text" or column.kind == "code" or column.kind == "train":
+        if column.kind != "text":
             # Spreadsheets guard codes as ="007" or '007, and export whole numbers as 7.0.
             text = text.str.replace(r"""^(?:="(.*)"|'(\d+)|(\d+)\.0)$""", "$1$2$3")
-        parsed = pl.DataFrame({"value": text.replace(["-", "–", "—", "#ERROR"], None)})
-        fault = pl.when(cell == "#ERROR").then(pl.lit("bad_value|Mend the cell's formula."))
+        parsed = pl.DataFrame({"value": text.replace(["-", "–", "—"], None)})
+        fix = "bad_value|A spreadsheet has lost the value. Type it in again, as text."
+        fault = pl.when(cell.str.contains(cells.FORMULA_ERROR)).then(pl.lit(fix))
     elif column.kind == "degrees":
         parsed = pl.DataFrame({"value": cells.degrees(text)})
         fault = pl.when(given, value.is_null()).then(
@@ -126,7 +139,7 @@ def _parse(text: pl.Series, column: Column, separator: str | None) -> pl.DataFra
                 )
             )
             .when(given, value.is_null())
-            .then(pl.lit("bad_number|Write a number, without a unit."))
+            .then(pl.lit("bad_number|Write a plain number."))
             .when(pl.lit(column.whole), value != value.round())
             .then(pl.lit("bad_number|Write a whole number."))
         )
