@@ -23,7 +23,9 @@ _PART = r"[+-]?(?:\d+(?:\.\d+)?|\.\d+)"
 
 
 def read_points(study: Study, log: Log) -> pl.DataFrame:
+    """Also checks `[columns]`, for which one of the steps that read tables must answer."""
     settings = study.settings
+    layouts.check_column_settings(settings, log)
 
     def read(file: InputFile) -> pl.DataFrame:
         header = best_header(read_grids(file, log), [SR70, layouts.POINTS], settings, log)

@@ -65,7 +65,7 @@ def data_rows(header: Header, log: Log) -> pl.DataFrame:
     first = pl.coalesce(grid.columns)
     filled = pl.sum_horizontal(pl.col(grid.columns).is_not_null())
     lacking = pl.any_horizontal(cell.is_null() for cell in needed)
-    unlabelled = pl.all_horizontal(cell.is_null() for cell in labels)
+    unlabelled = pl.all_horizontal(cell.fill_null("-") == "-" for cell in labels)
     is_number = pl.col(grid.columns).str.contains(r"^[-+]?\d[\d .,:]*$")
     numeric = pl.any_horizontal(is_number.fill_null(False))
 
