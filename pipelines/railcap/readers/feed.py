@@ -1,6 +1,7 @@
 """What every timetable reader yields: all the file's rail trips, of every date."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import polars as pl
@@ -68,6 +69,7 @@ class Feed:
     Without a `first_date`, `days` has seven characters from Monday and repeats every week.
 
     `unnumbered`: the trips for which the file gives no train number, so that `train` is their id.
+    `through_to`: for a trip named like `Os 5102 /1802`, the number of the train that it joins.
     """
 
     format: Literal["table", "printed", "gtfs", "czptt"]
@@ -77,6 +79,7 @@ class Feed:
     services: pl.DataFrame
     trips_read: int
     unnumbered: frozenset[str] = frozenset()
+    through_to: Mapping[str, str] = field(default_factory=dict)
 
 
 def shaped(frame: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:

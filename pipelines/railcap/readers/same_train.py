@@ -1,13 +1,16 @@
 """One train that a feed lists as several trips: twice, in portions, or one after another."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
-from railcap.readers.feed import ends, starts
+from railcap.readers.feed import Feed, ends, starts
 
 # Portions are often timed from different sources, and round differently.
 TOGETHER_S = 60
+# Two trains on parallel tracks do not share an end and all their times for this long.
+COUPLED_S = 30 * 60
 # The longest wait between two trips of one train, with and without the same number.
 SAME_NUMBER_WAIT_S = 30 * 60
 SAME_BLOCK_WAIT_S = 5 * 60
@@ -27,26 +30,27 @@ class Day:
         gone = pl.col("train_id").is_in(ids.implode())
         return Day(self.trains.remove(gone), self.calls.remove(gone)) if len(ids) else self
 
+    @cached_property
+    def spans(self) -> pl.DataFrame:
+        """The trains with where and when they begin and end."""
+        last = self.calls.select(ends("train_id").arg_true()).to_series()
+        first = self.calls[(last + 1).shift(fill_value=0)]
+        spans = first.select("train_id", origin="stop_id", start_s="departure_s").hstack(
+            self.calls[last].select(destination="stop_id", end_s="arrival_s", hops="seq")
+        )
+        return self.trains.join(spans, on="train_id", maintain_order="left")
 
-def _spans(day: Day) -> pl.DataFrame:
-    """The trains with where and when they begin and end."""
-    first = day.calls.filter(starts("train_id"))
-    last = day.calls.filter(ends("train_id"))
-    spans = first.select("train_id", origin="stop_id", start_s="departure_s").hstack(
-        last.select(destination="stop_id", end_s="arrival_s", hops="seq")
-    )
-    return day.trains.join(spans, on="train_id", maintain_order="left")
+
+def _among(ids: pl.Series, wanted: frozenset[str]) -> pl.Series:
+    return pl.Series([own in wanted for own in ids.to_list()], dtype=pl.Boolean)
 
 
 def drop_copies(day: Day, unnumbered: frozenset[str]) -> Day:
     """Of trips without a number, keep one of those with the same line, stops and times."""
     if not unnumbered:
         return day
-    alike = (
-        _spans(day)
-        .filter(pl.col("trip_id").is_in(list(unnumbered)))
-        .filter(pl.len().over("line", "origin", "start_s", "end_s") > 1)
-    )
+    alike = day.spans.filter(pl.len().over("line", "origin", "start_s", "end_s") > 1)
+    alike = alike.filter(_among(alike["trip_id"], unnumbered))
     if alike.is_empty():
         return day
     runs = day.calls_of(alike["train_id"]).group_by("train_id")
@@ -56,16 +60,20 @@ def drop_copies(day: Day, unnumbered: frozenset[str]) -> Day:
     return day.without(alike.join(kept, on="train_id", how="anti")["train_id"])
 
 
-def couple(day: Day) -> Day:
-    """Where trips of one number run together, the one with fewer calls rides along.
+def couple(day: Day, pairs: pl.DataFrame) -> Day:
+    """Where trips of one number, or `pairs`, run together, the one with fewer calls rides along.
 
-    One that rides along all the way and has no stop of its own is a copy, and is dropped.
+    One that rides all the way with its own number and has no stop of its own is dropped.
     """
+    family: dict[str, str] = {}
+    for numbers in pairs.select("train", "train_right").iter_rows():
+        kept, merged = (family.setdefault(number, number) for number in numbers)
+        family = {number: kept if own == merged else own for number, own in family.items()}
     ranked = (
-        _spans(day)
-        .filter(pl.col("train").is_duplicated())
+        day.spans.with_columns(family=pl.col("train").replace(family))
+        .filter(pl.col("family").is_duplicated())
         .sort("hops", descending=True, maintain_order=True)
-        .select("train_id", "hops", rank=pl.int_range(pl.len()))
+        .select("train_id", "family", rank=pl.int_range(pl.len()))
     )
     if ranked.is_empty():
         return day
@@ -75,7 +83,7 @@ def couple(day: Day) -> Day:
         return (pl.col(column) - pl.col(f"{column}_right")).abs() <= TOGETHER_S
 
     shared = (
-        calls.join(calls, on=["train", "stop_id"])
+        calls.join(calls, on=["family", "stop_id"])
         .filter(pl.col("rank_right") < pl.col("rank"), near("arrival_s") | near("departure_s"))
         .sort("rank", "rank_right", "seq", "seq_right")
     )
@@ -92,7 +100,8 @@ def couple(day: Day) -> Day:
         return day
     timed = calls.group_by("train_id").agg(timed=pl.len())
     copies = (
-        stretches.group_by("train_id", "rank_right")
+        stretches.filter(pl.col("train") == pl.col("train_right"))
+        .group_by("train_id", "rank_right")
         .len()
         .join(timed, on="train_id")
         .filter(pl.col("len") == pl.col("timed") - 1)["train_id"]
@@ -108,7 +117,7 @@ def couple(day: Day) -> Day:
 
 def join_parts(day: Day) -> Day:
     """Join a trip to the one of its block or number that ends where it starts and goes on."""
-    spans = _spans(day).with_columns(
+    spans = day.spans.with_columns(
         key=pl.coalesce("block " + pl.col("block_id"), "train " + pl.col("train"))
     )
     spans = spans.filter(pl.col("key").is_duplicated()).sort(
@@ -157,23 +166,40 @@ def join_parts(day: Day) -> Day:
     return Day(day.trains.remove(pl.col("train_id").is_in(list(head))), calls)
 
 
-def side_by_side(day: Day, least_s: int) -> pl.DataFrame:
-    """Pairs of trains that take a track each, yet share their times for at least so long."""
+def side_by_side(day: Day, feed: Feed) -> pl.DataFrame:
+    """Pairs of numbered trains that share an end and, for `together_s`, their stops and times.
+
+    They are `coupled` if one's name points to the other, or if they part only after a long way.
+    """
+    joins = pl.col("trip_id").replace_strict(feed.through_to, default=None, return_dtype=pl.String)
+    numbered = day.spans.filter(~_among(day.spans["trip_id"], feed.unnumbered)).select(
+        "train_id", "train", "origin", "start_s", "destination", "end_s", "hops",
+        joins=pl.coalesce(joins, "train"),
+    )  # fmt: skip
+    pairs = pl.concat(
+        numbered.join(numbered, on=on, coalesce=False)
+        .filter(pl.col("train") < pl.col("train_right"))
+        .select(
+            "train_id", "train_id_right", "train", "train_right",
+            hops=pl.max_horizontal("hops", "hops_right"),
+            named=pl.col("joins") == pl.col("joins_right"),
+        )
+        for on in (["origin", "start_s"], ["destination", "end_s"], ["joins"])
+    ).unique()  # fmt: skip
     hop = ["stop_id", "departure_s", "next_stop", "next_s"]
     hops = (
-        day.calls.with_columns(
-            next_stop=pl.col("stop_id").shift(-1), next_s=pl.col("arrival_s").shift(-1)
-        )
-        .filter(~ends("train_id"), pl.col("coupled_to").is_null())
-        .select("train_id", "train", *hop)
-        .drop_nulls()
+        day.calls_of(pl.concat([pairs["train_id"], pairs["train_id_right"]]))
+        .drop_nulls("arrival_s")
+        .with_columns(next_stop=pl.col("stop_id").shift(-1), next_s=pl.col("arrival_s").shift(-1))
+        .filter(~ends("train_id"))
+        .select("train_id", *hop)
     )
-    hops = hops.filter(pl.struct(hop).hash().is_duplicated())
+    parting = (pl.col("together_s") >= COUPLED_S) & (pl.col("shared") < pl.col("hops"))
     return (
-        hops.with_columns(other_id=pl.col("train_id").min().over(hop))
-        .filter(pl.col("train_id") != pl.col("other_id"))
-        .group_by("train_id", "other_id")
-        .agg(together_s=(pl.col("next_s") - pl.col("departure_s")).sum())
-        .filter(pl.col("together_s") >= least_s)
-        .sort("train_id", "other_id")
+        pairs.join(hops, on="train_id")
+        .join(hops.rename({"train_id": "train_id_right"}), on=["train_id_right", *hop], how="semi")
+        .group_by(pairs.columns)
+        .agg(shared=pl.len(), together_s=(pl.col("next_s") - pl.col("departure_s")).sum())
+        .with_columns(coupled=pl.col("named") | parting)
+        .sort("train_id", "train_id_right")
     )

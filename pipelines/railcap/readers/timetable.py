@@ -171,21 +171,24 @@ def _day(timetable: _Timetable, day: dt.date, date: dt.date | None, log: Log) ->
     # Only GTFS lists what passengers see. The other formats list what takes the track.
     if feed.format != "gtfs" or listed.trains.is_empty():
         return listed
-    single = same_train.couple(same_train.drop_copies(listed, feed.unnumbered))
+    pairs = same_train.side_by_side(listed, feed)
+    single = same_train.couple(
+        same_train.drop_copies(listed, feed.unnumbered), pairs.filter("coupled")
+    )
     text = "Trips merged into another listing of the same train"
     report("trips_merged", text, lost(listed.trains, single.trains))
     riding = single.calls.drop_nulls("coupled_to")["train_id"].implode()
-    text = "Portions that take no track where they run coupled to a train of the same number"
+    text = "Portions that take no track where they run coupled to another"
     report("portions_coupled", text, single.trains.filter(pl.col("train_id").is_in(riding)))
     whole = same_train.join_parts(single)
     text = "Trips joined to the trip that they continue"
     report("trips_joined", text, lost(single.trains, whole.trains))
-    pairs = same_train.side_by_side(whole, _SIDE_BY_SIDE_S)
+    pairs = pairs.filter(~pl.col("coupled"), pl.col("together_s") >= _SIDE_BY_SIDE_S)
     if pairs.height:
+        listing = examples(pairs["train"] + " and " + pairs["train_right"])
         message = (
-            f"Pairs of different trains with identical times for {_SIDE_BY_SIDE_S // 60} minutes "
-            f"or more ({pairs.height:,}): {examples(pairs['other_id'] + ' + ' + pairs['train_id'])}. "
-            "They count as two. If they run coupled, give them one number, or drop one by a filter."
+            f"Pairs of trains with identical times for {_SIDE_BY_SIDE_S // 60} minutes or more "
+            f"({pairs.height:,}): {listing}. They count as two. If they are one, filter one out."
         )
         log.warning("identical_times", message, file=timetable.label, amount=pairs.height)
     return whole

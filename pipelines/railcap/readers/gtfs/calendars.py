@@ -35,7 +35,7 @@ def read_services(files: Files, trips: pl.DataFrame) -> pl.DataFrame:
     valid = (pl.col("start") <= pl.col("end")) & pl.col("week").str.contains("^[01]{7}$")
     weekly = _valid(files, "calendar", weekly, valid, "dates as YYYYMMDD in order, days as 0 or 1")
     dates = files.read("calendar_dates").filter(used)
-    dates = dates.hstack(decoded(dates["date"], day=_day(pl.col("value"))))
+    dates = dates.with_columns(day=decoded(dates["date"], _day(pl.col("value"))))
     valid = pl.col("day").is_not_null() & pl.col("exception_type").is_in(["1", "2"])
     dates = _valid(files, "calendar_dates", dates, valid, "a date as YYYYMMDD, a type of 1 or 2")
 

@@ -4,9 +4,10 @@ import polars as pl
 
 from railcap.clock import DAY_S
 from railcap.readers.feed import ends, starts
-from railcap.readers.gtfs.files import Files, decoded, seconds
+from railcap.readers.gtfs.files import Files, decoded, decoded_runs, seconds
 
 _ARRIVAL, _DEPARTURE, _VALUE = pl.col("arrival_s"), pl.col("departure_s"), pl.col("value")
+_UNREADABLE = -1
 _TIMED = _ARRIVAL.is_not_null()
 
 
@@ -17,8 +18,8 @@ def index_times(times: pl.DataFrame, trips: pl.DataFrame, stops: pl.DataFrame) -
         return _VALUE.cast(pl.Enum(ids), strict=False).to_physical().cast(pl.UInt32)
 
     return times.with_columns(
-        decoded(times["trip_id"], trip=row(trips["trip_id"]))["trip"],
-        decoded(times["stop_id"], stop=row(stops["stop_id"]))["stop"],
+        trip=decoded_runs(times["trip_id"], row(trips["trip_id"])),
+        stop=decoded(times["stop_id"], row(stops["stop_id"])),
     )
 
 
@@ -28,32 +29,36 @@ def parse_times(files: Files, times: pl.DataFrame, trips: pl.DataFrame) -> pl.Da
         text = "Stop times left out, because trips.txt lacks their trip"
         orphans = times.filter(pl.col("trip").is_null())
         files.report("warning", "undefined_trip", "stop_times", orphans, "trip_id", text)
-    times = times.filter(pl.col("trip").is_in(trips["trip"].implode()))
+    wanted = times["trip"].is_in(trips["trip"].implode()).fill_null(False)
+    times = times if wanted.all() else times.filter(wanted)
     if times["stop"].has_nulls():
         text = "Stop times left out, because stops.txt lacks their stop"
         unknown = times.filter(pl.col("stop").is_null())
         files.report("warning", "undefined_stop", "stop_times", unknown, "stop_id", text)
         times = times.drop_nulls("stop")
 
-    time = {"s": seconds(_VALUE), "bad": _VALUE.is_not_null() & seconds(_VALUE).is_null()}
+    time = pl.when(_VALUE.is_not_null()).then(seconds(_VALUE).fill_null(_UNREADABLE))
     arrival, departure = (
-        decoded(times[f"{name}_time"], **time) for name in ("arrival", "departure")
+        decoded(times["arrival_time"], time),
+        decoded(times["departure_time"], time),
     )
-    order = decoded(times["stop_sequence"], n=_VALUE.cast(pl.Float64, strict=False))["n"]
+    order = times["stop_sequence"].cast(pl.Int64, strict=False)
+    if order.has_nulls():
+        order = decoded(times["stop_sequence"], _VALUE.cast(pl.Float64, strict=False))
     calls = times.select(
         "trip",
         "stop",
         "row_number",
         order=order,
-        arrival_s=arrival["s"].fill_null(departure["s"]),
-        departure_s=departure["s"].fill_null(arrival["s"]),
+        arrival_s=arrival.fill_null(departure),
+        departure_s=departure.fill_null(arrival),
         serves_passengers=pl.col("pickup_type").ne_missing("1")
         | pl.col("drop_off_type").ne_missing("1"),
         distance=pl.col("shape_dist_traveled").cast(pl.Float64, strict=False).fill_nan(None),
     )
     for column, bad in (
-        ("arrival_time", arrival["bad"]),
-        ("departure_time", departure["bad"]),
+        ("arrival_time", arrival == _UNREADABLE),
+        ("departure_time", departure == _UNREADABLE),
         ("stop_sequence", order.is_null()),
     ):
         if bad.any():
@@ -61,9 +66,8 @@ def parse_times(files: Files, times: pl.DataFrame, trips: pl.DataFrame) -> pl.Da
             text = "Trips rejected for a cell that cannot be read"
             calls = _reject(files, calls, rows, "trips_bad_value", column, text)
     in_order = starts("trip") | (pl.col("order").diff() >= 0)
-    if not calls.select(
-        in_order.all() & (starts("trip").sum() == pl.col("trip").n_unique())
-    ).item():
+    together = pl.col("trip").filter(starts("trip")).is_unique()
+    if not calls.select(in_order.all() & together.all()).item():
         calls = calls.sort("trip", "order", "row_number")
     return calls.drop("order")
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from railcap.findings import Finding, InputError, Log, Severity
@@ -91,10 +92,11 @@ class Files:
         if not raw:
             frame = frame.select(trimmed(pl.all()))
         filled = pl.any_horizontal(pl.col(frame.columns).is_not_null())
-        return frame.with_columns(
-            *(pl.lit(None, pl.String).alias(name) for name in wanted if name not in header),
-            row_number=pl.int_range(2, pl.len() + 2),
-        ).filter(filled)
+        frame = frame.with_columns(row_number=pl.int_range(2, pl.len() + 2))
+        if all(column.has_nulls() for column in frame.drop("row_number")):
+            frame = frame.filter(filled)
+        absent = (name for name in wanted if name not in header)
+        return frame.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
 
     def _parse(self, table: str, columns: list[int]) -> pl.DataFrame:
         data = self._as_utf8(table)
@@ -109,19 +111,13 @@ class Files:
 
     def _as_utf8(self, table: str) -> bytes:
         data = self.members[table].read()
-        if encoding := _marked_encoding(data):
-            data = data.decode(encoding, errors="replace").encode("utf-8")
-        elif not data.isascii():
+        if not data.isascii():
             try:
                 data.decode("utf-8")
             except UnicodeDecodeError:
-                from charset_normalizer import from_bytes
+                from railcap.readers.decoding import decode
 
-                guess = from_bytes(data, cp_isolation=["cp1250", "cp1252"]).best()
-                encoding = guess.encoding if guess else "cp1250"
-                message = f"It is not UTF-8 and was read as {encoding}. Check the accents in names."
-                self.log.warning("encoding_guessed", message, file=self.name(table))
-                data = data.decode(encoding, errors="replace").encode("utf-8")
+                return decode(data, self.name(table), self.log).encode("utf-8")
         return data if b"\n" in data else data.replace(b"\r", b"\n")
 
     def report(
@@ -171,9 +167,19 @@ def seconds(text: pl.Expr) -> pl.Expr:
     return hour * 3600 + minute * 60 + second.fill_null(0)
 
 
-def decoded(column: pl.Series, **meanings: pl.Expr) -> pl.DataFrame:
-    """Expressions of the trimmed `value`, worked out once for each distinct cell of a column."""
+def decoded(column: pl.Series, meaning: pl.Expr) -> pl.Series:
+    """An expression of the trimmed `value`, worked out once for each distinct cell of a column."""
     distinct = column.unique().drop_nulls()
     codes = column.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32).fill_null(len(distinct))
-    values = pl.DataFrame({"value": distinct.extend_constant(None, 1)})
-    return values.select(trimmed(pl.col("value"))).select(**meanings)[codes]
+    return _meanings(distinct.extend_constant(None, 1), meaning).gather(codes)
+
+
+def decoded_runs(column: pl.Series, meaning: pl.Expr) -> pl.Series:
+    """The same, for a column whose equal cells mostly follow one another."""
+    runs = column.rle().struct.unnest()
+    codes = np.repeat(np.arange(runs.height, dtype=np.uint32), runs["len"].to_numpy())
+    return _meanings(runs["value"], meaning).gather(codes)
+
+
+def _meanings(values: pl.Series, meaning: pl.Expr) -> pl.Series:
+    return values.to_frame("value").select(trimmed(pl.col("value"))).select(meaning).to_series()

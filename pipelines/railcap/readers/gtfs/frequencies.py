@@ -56,6 +56,6 @@ def expand(
         return pl.concat([frame.join(rows, on="trip_id", how="anti", maintain_order="left"), own])
 
     # A number or block that all the runs share tells none of them from another.
-    unnamed = (pl.lit(None, pl.String).alias(name) for name in ("number", "block_id"))
+    unnamed = (pl.lit(None, pl.String).alias(name) for name in ("number", "through_to", "block_id"))
     shifted = pl.col("arrival_s", "departure_s") + pl.col("shift")
     return written_out(trips, *unnamed), written_out(calls, shifted)

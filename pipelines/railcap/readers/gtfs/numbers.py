@@ -2,20 +2,27 @@
 
 import polars as pl
 
-# A label that more trips of one service share, on average, names a line and not a train.
+# A label names a line and not a train if, on average, more trips of one service share it
+# or its trips start in more different hours.
+_HOURS_PER_NUMBER = 4
 _TRIPS_PER_NUMBER = 3
 _CATEGORY = r"\p{L}[\p{L}-]{0,3}"
 
 
 def name_trains(trips: pl.DataFrame) -> pl.DataFrame:
-    """Adds `number` (null if the feed gives none), `category` and `line`."""
+    """Adds `number` (null if the feed gives none), `through_to`, `category` and `line`.
+
+    `trips` has the `hour` in which each one starts.
+    """
     short, route, sign = map(pl.col, ("trip_short_name", "route_short_name", "trip_headsign"))
 
     def numbers(label: pl.Expr, pattern: str, *within: str) -> pl.Expr:
         fits = label.str.contains(pattern)
-        own = trips.filter(fits).select(label, *within)
-        most = _TRIPS_PER_NUMBER if within else 2
-        usable = own.height and own.height <= most * own.n_unique()
+        own = trips.select(label, "hour", *within).filter(fits)
+        labels = own.n_unique(label)
+        sharing = own.height / max(own.n_unique([label, *within]), 1)
+        usable = sharing <= (_TRIPS_PER_NUMBER if within else 2)
+        usable &= own.n_unique([label, "hour"]) <= _HOURS_PER_NUMBER * labels
         return pl.when(fits).then(label) if usable else pl.lit(None, pl.String)
 
     trips = trips.with_columns(
@@ -28,6 +35,7 @@ def name_trains(trips: pl.DataFrame) -> pl.DataFrame:
     line_name = pl.when(pl.col("route_label").is_null()).then(route)
     return trips.with_columns(
         number=label.str.extract(r"([^\s/]*\d\S*)"),
+        through_to=label.str.extract(r"\d.*/\s*(\d+)$"),
         category=pl.coalesce(
             label.str.extract(rf"^({_CATEGORY})\s+\d"),
             short.str.extract(rf"^({_CATEGORY})$"),

@@ -80,7 +80,9 @@ def _read(files: Files, rules: FilterSettings) -> Feed:
     calls = calls.with_columns(point=stops["point"].gather(calls["stop"]))
     calls = repair(files, calls, all_trips["trip_id"])
 
-    has_calls = pl.col("trip").is_in(calls["trip"].filter(calls["first"]).implode())
+    hours = calls.select("trip", hour=pl.col("departure_s") // 3600).filter(calls["first"])
+    trips = trips.join(hours, on="trip", how="left", maintain_order="left")
+    has_calls = pl.col("hour").is_not_null()
     short = trips.remove(has_calls | pl.col("trip").is_in(list(files.rejected)))
     text = "Trips rejected, because they have fewer than two stops with a time"
     files.report("warning", "trips_too_short", "trips", short, "trip_id", text)
@@ -105,4 +107,5 @@ def _read(files: Files, rules: FilterSettings) -> Feed:
         read_services(files, trips),
         listed.height,
         frozenset(trips.filter(pl.col("number").is_null())["trip_id"].to_list()),
+        dict(trips.select("trip_id", "through_to").drop_nulls().iter_rows()),
     )

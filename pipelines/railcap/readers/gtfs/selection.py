@@ -97,7 +97,7 @@ def select_trips(
         raise InputError.of("empty_filter", f"{message} Loosen it.", file=SETTINGS_FILE)
     if kept.is_empty():
         message = (
-            f"It has no rail trips. Its route types: {examples(others['route_type'], 9) or 'none'}. "
+            f"It has no rail trips. Route types: {examples(others['route_type'], 9) or 'none'}. "
             "Name those that are trains as route_types under [filter] in study.toml."
         )
         raise InputError.of("no_rail", message, file=files.label)
@@ -117,7 +117,7 @@ def _named(
             hint = names.Matcher(rows.unpivot()["value"].drop_nulls()).hint(pattern)
             message = f"filter.{setting}: {pattern!r} matches nothing in {files.label}.{hint}"
             files.log.warning("filter_unused", message, file=SETTINGS_FILE)
-        found += fitting[key]
+        found.extend(fitting[key])
     return pl.col(key).is_in(found)
 
 
@@ -126,7 +126,7 @@ def _hit(
 ) -> pl.Expr:
     """Whether the trip, its route, or any of its stops or stop times fits a pattern."""
     table, _, column = key.partition(".")
-    fits = decoded(tables[table][column], fits=_matches(pl.col("value"), patterns))["fits"]
+    fits = decoded(tables[table][column], _matches(pl.col("value"), patterns))
     rows = tables[table].filter(fits)
     if rows.is_empty():
         message = f"filter: no {key} in {files.label} matches {' or '.join(map(repr, patterns))}."
