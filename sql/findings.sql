@@ -13,8 +13,8 @@ with assumptions as (
         'tracks_assumed' as code,
         count_if(tracks_source = 'assumed') as amount,
         count(*) as total,
-        'sections are assumed to be single track, as no opposing trains meet in them. '
-        || 'Declare tracks in network/links.' as what
+        'sections have an assumed track count, mostly single, as no opposing trains surely '
+        || 'meet in them. Declare tracks in network/links.' as what
     from sections
     group by scenario
     union all

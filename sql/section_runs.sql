@@ -24,7 +24,7 @@ steps as (
         r.seq,
         d.section_id,
         d.forward,
-        p.bounds_section or lag(r.seq) over journey is distinct from r.seq - 1 as begins
+        p.bounds_section or lag(r.seq, 1, -2) over journey != r.seq - 1 as begins
     from link_runs as r
     inner join directions as d
         on r.scenario = d.scenario and r.from_point = d.from_point and r.to_point = d.to_point

@@ -14,6 +14,6 @@ select
     section_id,
     track,
     track = tracks and tracks % 2 = 1 as both_directions,
-    if(track % 2 = 1, numbered.from_point, numbered.to_point) as from_point,
-    if(track % 2 = 1, numbered.to_point, numbered.from_point) as to_point
+    if(track % 2 = 1, from_point, to_point) as from_point,
+    if(track % 2 = 1, to_point, from_point) as to_point
 from numbered

@@ -2,17 +2,18 @@ with ends as (
     select
         scenario,
         train_id,
+        listed_id,
         arg_min(point, seq) as origin,
         arg_max(point, seq) as destination,
         min(departure_s) as departure_s,
         max(arrival_s) as arrival_s
     from train_events
-    group by scenario, train_id
+    group by scenario, train_id, listed_id
 )
 
 select
     t.scenario,
-    t.train_id,
+    e.train_id,
     t.train,
     t.category,
     t.line,
@@ -29,4 +30,4 @@ select
     e.departure_s,
     e.arrival_s
 from timetable_trains as t
-inner join ends as e on t.scenario = e.scenario and t.train_id = e.train_id
+inner join ends as e on t.scenario = e.scenario and t.train_id = e.listed_id

@@ -1,8 +1,8 @@
 import pytest
-from support import build, rows, timetable, write_study
 
 from railcap import InputError
 from railcap.network.graph import Graph, chains
+from support import build, rows, timetable, write_study
 
 LOCAL = "1 Os: A 6:00, B 6:04, C 6:08, D 6:12"
 
@@ -134,4 +134,22 @@ def test_shortest_path_respects_its_limit():
 def test_a_ring_is_one_chain():
     assert chains({1: ("A", "B"), 2: ("C", "B"), 3: ("C", "A")}) == [
         [(1, True), (2, False), (3, True)]
+    ]
+
+
+def test_a_short_link_inside_double_track_is_assumed_double_where_trains_seem_to_meet(tmp_path):
+    trains = [
+        f"{hour}{way} Os: "
+        + ", ".join(
+            f"{point} {hour}:{minute + late:02d}"
+            for point, minute in zip(route, (0, 10, 11, 21), strict=True)
+        )
+        for hour, delay in ((6, 0), (7, 0), (8, 10), (9, -10))
+        for way, route, late in ((1, "ABCD", 10), (2, "DCBA", 10 + delay))
+    ]
+    sections = build(write_study(tmp_path, {"timetables/t.csv": timetable(*trains)}), "sections")
+    assert rows(sections, "tracks", "tracks_source") == [
+        (2, "inferred"),
+        (2, "assumed"),
+        (2, "inferred"),
     ]

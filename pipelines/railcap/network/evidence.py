@@ -1,13 +1,15 @@
 """What the day's trains show about tracks and passing places.
 
-A stretch is a run of links with no possible passing place inside. `passages` has a row per
-train and stretch; `visits` a row per train and point that it runs through or ends at.
+A stretch is a run of links with no possible passing place inside.
 """
 
 import numpy as np
 import polars as pl
 
 from railcap.clock import DAY_S
+
+# No signalling lets main-line trains follow each other closer than this.
+_LEAST_HEADWAY_S = 60
 
 
 def near_pairs(spans: pl.DataFrame, place: str, start: str, end: str) -> pl.DataFrame:
@@ -60,12 +62,17 @@ def passages(events: pl.DataFrame, stretch_links: pl.DataFrame) -> pl.DataFrame:
 
 
 def track_evidence(runs: pl.DataFrame) -> pl.DataFrame:
-    """Per stretch: `meetings` and `overtakings` inside it, beyond doubt, and the first meeting."""
+    """Per stretch, beyond doubt: `meetings`, `overtakings`, trains `abreast`, the first meeting."""
     pairs = near_pairs(runs, "stretch", "entry_s", "exit_s")
 
     def exceeds(late: str, early: str) -> pl.Expr:
         doubts = (name.replace("_s", "_doubt_s") for name in (late, early))
         return pl.col(late) - pl.col(early) > pl.max_horizontal(*doubts)
+
+    def too_close(end: str) -> pl.Expr:
+        apart = (pl.col(f"{end}_s_2") - pl.col(f"{end}_s")).abs()
+        doubt = pl.max_horizontal(f"{end}_doubt_s", f"{end}_doubt_s_2")
+        return (apart < _LEAST_HEADWAY_S) & (apart + doubt <= _LEAST_HEADWAY_S)
 
     opposing = pl.col("forward") != pl.col("forward_2")
     # Unless both hold, the trains may have crossed at one end or the other.
@@ -74,7 +81,9 @@ def track_evidence(runs: pl.DataFrame) -> pl.DataFrame:
     return pairs.group_by("stretch").agg(
         pl.col("train", "train_2", "entry_s_2").filter(meet).first(),
         meetings=meet.sum(),
+        near_meetings=(opposing & (pl.col("exit_s") > pl.col("entry_s_2"))).sum(),
         overtakings=overtake.sum(),
+        abreast=(~opposing & ~overtake & too_close("entry") & too_close("exit")).sum(),
     )
 
 

@@ -7,7 +7,7 @@ EARTH_KM = 6371.0
 
 
 def unit_vectors(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.float64]:
-    """Positions on the unit sphere, a row each, where straight-line distance ranks as air distance."""
+    """Positions on the unit sphere, where straight-line distance ranks as air distance does."""
     north, east = np.radians(np.asarray(lat, float)), np.radians(np.asarray(lon, float))
     axes = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
     return np.stack(axes, axis=-1)

@@ -60,9 +60,8 @@ def _declared(
             message = f"The link {one} – {other} {cause}. Remove the row."
             log.error("duplicate_key", message, file=file, row_number=row_number)
             continue
-        links[pair] = {**row, "from_point": one, "to_point": other, "link_source": "declared"}
-        if row["length_km"] is not None:
-            links[pair]["length_source"] = "declared"
+        links[pair] = {**row, "from_point": one, "to_point": other}
+        links[pair]["link_source"] = row["link_source"] or "declared"
     return links
 
 
@@ -77,9 +76,14 @@ def _lay(
     air = air_km(*zip(*ends, strict=True)).tolist() if ends else []
     for (pair, row), straight_km in zip(links.items(), air, strict=True):
         hop = hops.get(pair)
-        if row.get("length_km") is None and not math.isnan(straight_km):
-            row["length_km"] = hop.length_km if hop else straight_km
-            row["length_source"] = "inferred"
+        inferred = None if math.isnan(straight_km) else hop.length_km if hop else straight_km
+        if row.get("length_km") is None:
+            row["length_km"], row["length_source"] = (
+                inferred,
+                None if inferred is None else "inferred",
+            )
+        elif row["length_source"] != "inferred" or abs(row["length_km"] - (inferred or 0)) > 0.001:
+            row["length_source"] = "declared"
         row["weight_km"] = row.get("length_km")
         if row["weight_km"] is None and hop:
             row["weight_km"] = hop.weight_km

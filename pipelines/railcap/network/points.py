@@ -109,7 +109,7 @@ def name_points(
     else:
         matched |= _add_stops(points, lacking, aliases)
         for stop in lacking if register.height else ():
-            message = f"{stop['name']!r} ({stop['code']}) is not in the list of points; its kind is inferred."
+            message = f"{stop['name']!r} ({stop['code']}) is not in the list of points."
             log.info("point_not_listed", message, file=stop["file"], row_number=stop["row_number"])
 
     for stop in stops:
@@ -137,10 +137,10 @@ def _add_by_name(points: dict[str, Row], name: str, aliases: Mapping[str, str]) 
 def _match(stop: Row, matcher: Matcher, suffix: list[str], points: dict[str, Row]) -> str | None:
     name, code = stop["name"], stop["code"]
     for own in (code, *(stop["other_codes"] or "").split("|")):
-        if own and (point := matcher.by_code(own)):
-            return point
+        if own and (coded := matcher.by_code(own)):
+            return coded
     point = matcher.find(name) or matcher.find(names.without_suffix(name, suffix))
-    if point and points[point].get("role") == "register":
+    if point is not None and points[point].get("role") == "register":
         positions = (stop["lat"], stop["lon"], points[point]["lat"], points[point]["lon"])
         if None not in positions and air_km(*positions) > _NAMESAKE_KM:
             return None

@@ -46,7 +46,7 @@ def lay_trains(
     )
     events = _add_passed_points(_merge_repeats(calls), link_graph(named_links), log)
     return _interpolate(events, network.start_stop_s).with_columns(
-        seq=pl.int_range(pl.len()).over("train_id")
+        seq=pl.int_range(pl.len()).over("train_id"), listed_id="train_id"
     )
 
 

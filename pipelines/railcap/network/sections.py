@@ -6,11 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from railcap.clock import format_time
 from railcap.findings import Log
 from railcap.network import evidence
 from railcap.network.graph import chains
-from railcap.network.routing import both_ways
+from railcap.network.track_counts import infer_tracks
 from railcap.tables.columns import SOURCES
 from railcap.tables.network import LINKS, POINTS, SECTIONS
 
@@ -26,8 +25,16 @@ def build_sections(
     points = {row["point"]: row for row in named_points.to_dicts()}
     links = named_links.sort("position").to_dicts()
     # Any point of unknown kind might be a passing place, so evidence may not reach across it.
-    stretches = _join(links, lambda point: points[point]["kind"] in (*_BOUNDING_KINDS, None))
-    _settle_tracks(stretches, train_events)
+    may_pass = {
+        point
+        for point, row in points.items()
+        if row["kind"] in _BOUNDING_KINDS or _is_open(row, "kind")
+    }
+    stretches = _join(links, may_pass.__contains__)
+    for stretch, seen in zip(stretches, infer_tracks(stretches, train_events), strict=True):
+        for link in stretch:
+            link["seen"] = seen
+            _settle(link, "tracks", seen["tracks"], seen["source"])
     links = [link for stretch in stretches for link in stretch]
     _settle_kinds(points, links, train_events)
 
@@ -46,6 +53,19 @@ def build_sections(
     )
 
 
+def _is_open(row: Row, column: str) -> bool:
+    """Whether a value is missing, or is only what `railcap init` inferred."""
+    return row[column] is None or row[f"{column}_source"] in ("inferred", "assumed")
+
+
+def _settle(row: Row, column: str, value: object, source: str) -> None:
+    """Take an inferred value, unless the file says otherwise."""
+    if _is_open(row, column) and row[column] in (None, value):
+        row[column], row[f"{column}_source"] = value, source
+    else:
+        row[f"{column}_source"] = "declared"
+
+
 def _join(links: list[Row], bounds: Callable[[str], bool]) -> list[list[Row]]:
     """Runs of links between bounding points, each link turned to run its run's way."""
 
@@ -62,46 +82,18 @@ def _join(links: list[Row], bounds: Callable[[str], bool]) -> list[list[Row]]:
     ]
 
 
-def _settle_tracks(stretches: list[list[Row]], events: pl.DataFrame) -> None:
-    stretch_links = pl.DataFrame(
-        [
-            (link["from_point"], link["to_point"], index, len(stretch))
-            for index, stretch in enumerate(stretches)
-            for link in stretch
-        ],
-        schema={
-            "from_point": pl.String,
-            "to_point": pl.String,
-            "stretch": pl.Int64,
-            "links": pl.Int64,
-        },
-        orient="row",
-    )
-    shown = evidence.track_evidence(evidence.passages(events, both_ways(stretch_links)))
-    by_stretch = shown.rows_by_key("stretch", named=True, unique=True)
-    for index, stretch in enumerate(stretches):
-        seen = by_stretch.get(index, {"meetings": 0, "overtakings": 0})
-        for link in stretch:
-            link["seen"] = seen
-            if link["tracks"] is not None:
-                link["tracks_source"] = "declared"
-            elif seen["meetings"]:
-                link["tracks"], link["tracks_source"] = 2, "inferred"
-            else:
-                link["tracks"], link["tracks_source"] = 1, "assumed"
-
-
 def _settle_kinds(points: dict[str, Row], links: list[Row], events: pl.DataFrame) -> None:
     """A point of unknown kind is a halt only inside single track where no train passes another."""
     tracks_at = defaultdict(list)
     for link in links:
         tracks_at[link["from_point"]].append(link["tracks"])
         tracks_at[link["to_point"]].append(link["tracks"])
-    unknown = [point for point, row in points.items() if row["kind"] is None]
+    unknown = [point for point, row in points.items() if _is_open(row, "kind")]
     passing = evidence.passing_places(events) if unknown else set()
     served = set(events.filter("serves_passengers")["point"].unique())
     for row in points.values():
-        row["kind_source"] = "declared"
+        if not _is_open(row, "kind"):
+            row["kind_source"] = "declared"
     for point in unknown:
         tracks = tracks_at[point]
         if len(tracks) != 2 or tracks[0] != tracks[1]:
@@ -111,7 +103,7 @@ def _settle_kinds(points: dict[str, Row], links: list[Row], events: pl.DataFrame
             settled = ("station", "assumed")
         else:
             settled = ("station", "inferred") if point in passing else ("halt", "assumed")
-        points[point]["kind"], points[point]["kind_source"] = settled
+        _settle(points[point], "kind", *settled)
 
 
 def _section(run: list[Row], ends: Counter[frozenset[str]], log: Log) -> Row:
@@ -132,8 +124,9 @@ def _section(run: list[Row], ends: Counter[frozenset[str]], log: Log) -> Row:
             f"The number of tracks changes inside {name}, so all of it counts as having {tracks}. "
             "Make the point where it changes a junction in network/points.",
         )
-    seen = max((link["seen"] for link in run), key=lambda seen: seen["meetings"])
-    overtakings = max(link["seen"]["overtakings"] for link in run)
+    seen = max(
+        (link["seen"] for link in run), key=lambda seen: (seen["more_suspected"], seen["tracks"])
+    )
     return {
         "section_id": name,
         "from_point": start,
@@ -141,19 +134,9 @@ def _section(run: list[Row], ends: Counter[frozenset[str]], log: Log) -> Row:
         "length_km": sum(values("length_km")) if len(values("length_km")) == len(run) else None,
         "tracks": tracks,
         "tracks_source": source,
-        "tracks_evidence": _in_words(seen, overtakings),
-        "more_tracks_suspected": source != "declared" and overtakings > 0,
+        "tracks_evidence": seen["note"],
+        "more_tracks_suspected": source != "declared" and seen["more_suspected"],
         "max_speed_kmh": max(values("max_speed_kmh"), default=None),
         "buffer_column": min(values("buffer_column"), default=None),
         "fixed_min": sum(values("fixed_min")),
     }
-
-
-def _in_words(seen: Row, overtakings: int) -> str:
-    text = "No opposing trains meet inside it"
-    if seen["meetings"]:
-        text = (
-            f"Meetings of opposing trains inside it: {seen['meetings']}, the first of "
-            f"{seen['train']} and {seen['train_2']} at {format_time(seen['entry_s_2'])}"
-        )
-    return f"{text}. Overtakings inside it: {overtakings}." if overtakings else f"{text}."

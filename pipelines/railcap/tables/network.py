@@ -45,7 +45,13 @@ NAMED_POINTS = declare(
     "named_points",
     "One row per scenario and point, once names are matched and before kinds are inferred.",
     ["scenario", "point"],
-    {**SCENARIO, **POINT, "kind": text("Its declared kind.", null=True), **_POINT_FACTS},
+    {
+        **SCENARIO,
+        **POINT,
+        "kind": text("Its declared kind.", null=True),
+        "kind_source": text("Its label in the file.", null=True),
+        **_POINT_FACTS,
+    },
     "inputs",
 )
 
@@ -66,6 +72,7 @@ NAMED_LINKS = declare(
         **BETWEEN,
         "position": whole("Its place in the study's order."),
         "tracks": whole("Its declared tracks.", null=True),
+        "tracks_source": text("Their label in the file.", null=True),
         "weight_km": number("The length used to route and interpolate; assumed if unknown.", gt=0),
         **_LINK_FACTS,
     },
@@ -163,6 +170,7 @@ TRAIN_EVENTS = declare(
         "is_interpolated": flag("Whether the time is interpolated, not the timetable's."),
         "uncertainty_s": whole("How far the time may be off.", ge=0),
         **CALL_FACTS,
+        "listed_id": text("The train in `timetable_trains`. A region may cut it into parts."),
     },
 )
 
