@@ -39,7 +39,8 @@ class Figure:
     def __str__(self) -> str:
         target = "" if self.target is None else f"≤ {self.target:.3g}"
         peak = "" if self.peak_mb is None else f"{self.peak_mb:,.0f}"
-        return f"| {self.name} | {self.baseline} | {self.ratio:.2f} | {target} | {self.seconds:.2f} | {peak} |"
+        cells = [self.name, self.baseline, f"{self.ratio:.2f}", target, f"{self.seconds:.2f}", peak]
+        return f"| {' | '.join(cells)} |"
 
 
 Task = Callable[[], Sample]

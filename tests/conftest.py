@@ -1,8 +1,12 @@
+import datetime as dt
+import os
 from functools import cache
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
+import railcap
 from railcap import bundled
 from railcap.cli import main
 from support import run
@@ -39,3 +43,15 @@ def cli(monkeypatch, capsys):
         return stopped.value.code, "".join(capsys.readouterr())
 
     return call
+
+
+@pytest.fixture(scope="session")
+def national(shared, tmp_path_factory):
+    """The whole Czech railway on 2026-03-11, built once for all test processes."""
+    source, points = shared("data/czech/czptt-2026.zip"), shared("data/czech/SR70-2025-12-14.csv")
+    base = tmp_path_factory.getbasetemp()
+    out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "national.duckdb"
+    with FileLock(f"{out}.test-lock"):
+        if not out.exists():
+            railcap.run(source, out, date=dt.date(2026, 3, 11), points=points)
+    return railcap.open_result(out)

@@ -1,10 +1,10 @@
 import datetime as dt
 
 import pytest
-from support import write_study
 
 from railcap import InputError
 from railcap.study import open_study
+from support import write_study
 
 
 def test_each_timetable_is_a_scenario(tmp_path):

@@ -1,9 +1,12 @@
 """The commands. Each imports what it needs when it runs, so that the others start quickly."""
 
+import atexit
 import datetime as dt
+import gc
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -58,6 +61,36 @@ def check(source: Source, date: Date = None, points: Points = None) -> None:
     terminal.show_findings(findings)
     if any(finding.severity == "error" for finding in findings):
         raise typer.Exit(2)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(help="The new study's folder.")],
+    timetable: Annotated[
+        Path | None, typer.Option("--from", help="Infer the network from this timetable.")
+    ] = None,
+    date: Date = None,
+    points: Points = None,
+) -> None:
+    """Start a study, with the inferred network as files to correct."""
+    from railcap.reporting import starter
+    from railcap.study import is_study
+    from railcap.warehouse import open_result
+
+    starter.refuse_used_folder(folder)
+    if timetable is None:
+        starter.start_empty(folder)
+        terminal.say(f"Started {folder}. Replace the sample in timetables/ with your timetable.")
+        return
+    if is_study(timetable) or timetable.suffix == ".toml":
+        raise InputError.of(
+            "unknown_format", "--from takes a timetable, not a study.", file=str(timetable)
+        )
+    with tempfile.TemporaryDirectory() as scratch:
+        built = _build(timetable, Path(scratch) / "inferred.duckdb", date, points)
+        with open_result(built) as result:
+            starter.start_from(folder, timetable, result)
+    terminal.say(f"Started {folder}. Correct the files in network/, then: railcap run {folder}")
 
 
 @app.command()
@@ -161,6 +194,9 @@ def _open_dashboard(results: list[Path], port: int | None, host: str) -> None:
 
 def main() -> None:
     """Exit with 0 on success, 2 on bad input and 1 on a fault of ours."""
+    # The libraries create a million lasting objects, which the collector need not keep visiting.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="railcap")
     except InputError as error:

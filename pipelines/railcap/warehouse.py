@@ -33,6 +33,11 @@ def _literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def _frame(connection: duckdb.DuckDBPyConnection, sql: str, parameters: Parameters) -> pl.DataFrame:
+    frame: pl.DataFrame = connection.sql(sql, params=parameters).pl()
+    return frame
+
+
 class Warehouse:
     """The working database. Processes take turns at it, as DuckDB allows one writer."""
 
@@ -48,6 +53,9 @@ class Warehouse:
             return
         with FileLock(f"{self.path}.lock"), duckdb.connect(self.path, config=_CONFIG) as connection:
             connection.execute("set enable_progress_bar = false")
+            # Joins run in the order written. Left to itself, the planner may first join two
+            # large tables on `scenario` alone, which is their cross product.
+            connection.execute("set disabled_optimizers = 'join_order'")
             self._connection = connection
             try:
                 yield connection
@@ -56,7 +64,7 @@ class Warehouse:
 
     def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
         with self.connected() as connection:
-            return connection.sql(sql, params=parameters).pl()
+            return _frame(connection, sql, parameters)
 
     def read(self, name: str) -> pl.DataFrame:
         return self.query(f"from {TABLES[name].name}")
@@ -87,8 +95,8 @@ class Warehouse:
         )
         return [Finding(**row) for row in rows.iter_rows(named=True)]
 
-    def publish(self, target: Path) -> None:
-        """Write every table to a new file beside the working database, then swap it in.
+    def publish(self, tables: Iterable[Table], target: Path) -> None:
+        """Write the tables to a new file beside the working database, then swap it in.
 
         Readers see the old file or the new one, whole, whenever this stops.
         """
@@ -96,9 +104,8 @@ class Warehouse:
         for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
             leftover.unlink(missing_ok=True)
         statements = ["begin", "create schema draft.inputs"]
-        for table in TABLES.values():
-            if table is not STEP_FINDINGS:
-                statements += _copy_statements(table)
+        for table in tables:
+            statements += _copy_statements(table)
         with self.connected() as connection:
             connection.execute(f"attach {_literal(draft)} as draft (block_size 16384)")
             connection.execute(
@@ -147,7 +154,7 @@ class Result:
         # A cursor each, as the dashboard asks from several threads.
         with self._connection.cursor() as cursor:
             cursor.execute("set search_path = 'result.main,result.inputs'")
-            return cursor.sql(sql, params=parameters).pl()
+            return _frame(cursor, sql, parameters)
 
     @cached_property
     def table_names(self) -> list[str]:
@@ -188,6 +195,6 @@ def open_result(path: str | os.PathLike[str]) -> Result:
         raise InputError.of("damaged_result", message, file=str(file)) from None
     if version > FORMAT_VERSION:
         result.close()
-        message = f"Its format is {version}, and this railcap reads up to {FORMAT_VERSION}. Upgrade railcap."
+        message = f"Its format is {version}; we read up to {FORMAT_VERSION}. Upgrade railcap."
         raise InputError.of("newer_result", message, file=str(file))
     return result

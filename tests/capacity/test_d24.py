@@ -4,6 +4,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 import polars as pl
 import pytest
+
 from support import evaluate, rows, run
 
 SETTINGS = pl.DataFrame({"adequate_from": [0.5], "overloaded_above": [0.67]})

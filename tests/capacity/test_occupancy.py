@@ -1,6 +1,7 @@
 """A small line worked by hand: A =2= B -1- h -1- C, with a halt h."""
 
 import pytest
+
 from support import build, rows, run, timetable, write_study
 
 NETWORK = {

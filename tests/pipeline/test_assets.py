@@ -5,7 +5,6 @@ import dagster as dg
 import duckdb
 import polars as pl
 import pytest
-from support import rows, run, timetable, write_study
 
 import railcap
 from railcap import bundled
@@ -14,6 +13,7 @@ from railcap.orchestration.runner import PipelineError
 from railcap.orchestration.step import Step
 from railcap.orchestration.steps import STEPS
 from railcap.tables import TABLES
+from support import rows, run, timetable, write_study
 
 TRAINS = timetable("1 Os: A 6:00, B 6:10")
 

@@ -1,4 +1,5 @@
 import polars as pl
+
 from support import timetable, write_study
 
 GOOD = {

@@ -7,6 +7,7 @@ import pytest
 
 from railcap.findings import Log
 from railcap.readers import census, counts, network_files
+from railcap.readers.intervals import read_intervals
 from railcap.study import open_study
 from railcap.tables import TABLES
 
@@ -14,7 +15,7 @@ READERS = {
     "declared_points": network_files.read_points,
     "declared_links": network_files.read_links,
     "declared_headways": network_files.read_headways,
-    "declared_intervals": network_files.read_intervals,
+    "declared_intervals": read_intervals,
     "vehicles": network_files.read_vehicles,
     "places": census.read_places,
     "commuting": census.read_commuting,

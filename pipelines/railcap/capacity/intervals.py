@@ -7,7 +7,7 @@ import polars as pl
 
 from railcap.findings import Log
 from railcap.network.points import match_columns
-from railcap.tables.capacity import OPERATING_INTERVALS
+from railcap.tables.intervals import OPERATING_INTERVALS
 
 # A sum this little above a half minute is rounded down to it.
 _TOLERANCE_MIN = 0.05

@@ -18,13 +18,19 @@ PUBLISHED = "published_result"
 _MAKER = {table.name: step for step in STEPS for table in step.outputs}
 
 
+def _last_tables(steps: list[Step]) -> list[str]:
+    """The tables of these steps that none of them reads. To wait for those is to wait for all."""
+    read = {name for step in steps for name in step.inputs}
+    return [table.name for step in steps for table in step.outputs if table.name not in read]
+
+
 def _upstream(step: Step) -> list[str]:
     """The tables that must be built and checked before a step."""
     if step is GATE:
-        return [name for name, maker in _MAKER.items() if maker.stage == "inputs"]
+        return _last_tables([other for other in STEPS if other.stage == "inputs"])
     if step is FINDINGS:
-        return [name for name, maker in _MAKER.items() if maker is not FINDINGS]
-    tables = [name for name in step.inputs if name in _MAKER]
+        return _last_tables([other for other in STEPS if other is not FINDINGS])
+    tables = list(step.inputs)
     reads_only_inputs = all(_MAKER[name].stage == "inputs" for name in tables)
     return [*tables, GATE.name] if step.stage != "inputs" and reads_only_inputs else tables
 
@@ -68,7 +74,9 @@ def _asset(step: Step) -> dg.AssetsDefinition:
 @dg.asset(name=PUBLISHED, deps=[FINDINGS.name], group_name="result")
 def _published_result(workspace: Workspace) -> dg.MaterializeResult[None]:
     """The result as one DuckDB file, swapped in only after every check has passed."""
-    workspace.warehouse.publish(Path(workspace.out))
+    workspace.warehouse.publish(
+        (table for step in STEPS for table in step.outputs), Path(workspace.out)
+    )
     return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(workspace.out)})
 
 

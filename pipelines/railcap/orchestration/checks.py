@@ -13,7 +13,8 @@ NO_INPUT_ERRORS = "input_has_no_errors"
 
 def fits_declaration(table: Table, frame: pl.DataFrame) -> dg.AssetCheckResult:
     try:
-        table.schema.validate(frame, lazy=True)
+        if frame.height or frame.schema != table.dtypes:
+            table.schema.validate(frame, lazy=True)
         problems = ""
     except SchemaErrors as error:
         cases = error.failure_cases.select("column", "check", "failure_case").head(20)

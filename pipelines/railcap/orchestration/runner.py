@@ -1,9 +1,9 @@
 """Executes the Dagster job in this process."""
 
 import datetime as dt
+import itertools
 import os
 import tempfile
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import dagster as dg
 from railcap.findings import Finding, InputError
 from railcap.orchestration.assets import definitions
 from railcap.orchestration.checks import NO_INPUT_ERRORS
+from railcap.orchestration.instance import one_off_instance
 from railcap.orchestration.workspace import WORKING_FILE
 from railcap.study import Study, open_study
 from railcap.warehouse import Warehouse
@@ -109,29 +110,17 @@ def _execute(
         "resources": {"workspace": {"config": workspace}},
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
-    run_id = str(uuid.uuid4())
-    with dg.DagsterInstance.ephemeral(
-        str(folder), settings={"telemetry": {"enabled": False}}
-    ) as instance:
+    done = itertools.count()
+
+    def on_step(name: str) -> None:
         if progress:
-            instance.add_event_listener(run_id, _listener(progress, len(job.nodes)))
-        outcome = job.execute_in_process(
-            config, instance=instance, run_id=run_id, raise_on_error=False
-        )
+            progress(name, next(done), len(job.nodes))
+
+    with one_off_instance(folder, on_step) as instance:
+        outcome = job.execute_in_process(config, instance=instance, raise_on_error=False)
     if outcome.success or _failed_on_input(outcome):
         return Warehouse(folder / WORKING_FILE).findings()
     raise PipelineError(_causes(outcome))
-
-
-def _listener(progress: Progress, total: int) -> Callable[[dg.EventLogEntry], None]:
-    started: list[str] = []
-
-    def listen(entry: dg.EventLogEntry) -> None:
-        if entry.dagster_event_type == dg.DagsterEventType.STEP_START and entry.step_key:
-            progress(entry.step_key, len(started), total)
-            started.append(entry.step_key)
-
-    return listen
 
 
 def _failed_on_input(outcome: dg.ExecuteInProcessResult) -> bool:
@@ -145,6 +134,10 @@ def _causes(outcome: dg.ExecuteInProcessResult) -> str:
         for found in outcome.get_asset_check_evaluations()
         if not found.passed
     ]
-    events = (event for event in outcome.all_events if event.is_failure)
+    events = (
+        event
+        for event in outcome.all_events
+        if event.is_step_failure or event.is_resource_init_failure
+    )
     errors = (getattr(event.event_specific_data, "error", None) for event in events)
     return "\n".join(failed or [error.to_string() for error in errors if error])

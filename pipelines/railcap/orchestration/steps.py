@@ -1,14 +1,15 @@
-"""Every step of the pipeline. The order here is for the reader; Dagster works out its own."""
+"""Every step of the pipeline: the core here, and a topic each in the `*_steps` modules."""
 
+import importlib
+import pkgutil
+
+from railcap import orchestration
 from railcap.capacity.headways import match_headways
-from railcap.capacity.intervals import settle_intervals
 from railcap.capacity.tracks import assign_tracks
+from railcap.network.build import build_network
 from railcap.network.lines import build_lines
 from railcap.network.links import name_links
 from railcap.network.points import name_points
-from railcap.network.routing import lay_trains
-from railcap.network.sections import build_sections
-from railcap.orchestration import demand_steps
 from railcap.orchestration.step import Step, python, sql
 from railcap.readers import census, counts, network_files
 from railcap.readers.study_tables import list_input_files, read_settings
@@ -32,8 +33,6 @@ _INPUTS = [
     python("inputs", network_files.read_points, declared.DECLARED_POINTS),
     python("inputs", network_files.read_links, declared.DECLARED_LINKS),
     python("inputs", network_files.read_headways, declared.DECLARED_HEADWAYS),
-    python("inputs", network_files.read_intervals, declared.DECLARED_INTERVALS),
-    python("inputs", network_files.read_vehicles, declared.VEHICLES),
     python("inputs", census.read_places, demand.PLACES),
     python("inputs", census.read_commuting, demand.COMMUTING),
     python("inputs", counts.read_train_counts, demand.TRAIN_COUNTS),
@@ -42,7 +41,6 @@ _INPUTS = [
     python("inputs", name_points, network.NAMED_POINTS, network.STOP_POINTS),
     python("inputs", name_links, network.NAMED_LINKS),
     python("inputs", match_headways, capacity.HEADWAYS),
-    python("inputs", settle_intervals, capacity.OPERATING_INTERVALS),
     sql("inputs", capacity.CATEGORIES),
 ]
 
@@ -50,9 +48,15 @@ _INPUTS = [
 GATE = python("network", list_input_files, study.INPUT_FILES)
 
 _NETWORK = [
-    python("network", lay_trains, network.TRAIN_EVENTS),
+    python(
+        "network",
+        build_network,
+        network.SECTIONS,
+        network.LINKS,
+        network.POINTS,
+        network.TRAIN_EVENTS,
+    ),
     sql("network", network.TRAINS),
-    python("network", build_sections, network.SECTIONS, network.LINKS, network.POINTS),
     python("network", build_lines, network.LINE_SECTIONS),
     sql("network", network.LINK_RUNS),
     sql("network", network.LINK_TRAFFIC),
@@ -72,4 +76,11 @@ _CAPACITY = [
 # Waits for every other step, as any of them may have findings.
 FINDINGS = sql("result", study.FINDINGS)
 
-STEPS: list[Step] = [*_INPUTS, GATE, *_NETWORK, *_CAPACITY, *demand_steps.STEPS, FINDINGS]
+_BY_TOPIC = [
+    step
+    for module in pkgutil.iter_modules(orchestration.__path__)
+    if module.name.endswith("_steps")
+    for step in importlib.import_module(f"{orchestration.__name__}.{module.name}").STEPS
+]
+
+STEPS: list[Step] = [*_INPUTS, GATE, *_NETWORK, *_CAPACITY, *_BY_TOPIC, FINDINGS]

@@ -64,6 +64,9 @@ class Layout:
     columns: Mapping[str, Column]
     table: Table | None = None
 
+    def __post_init__(self) -> None:
+        LAYOUTS.append(self)
+
     @cached_property
     def known(self) -> dict[str, str]:
         return vocabulary(**{name: column.headers for name, column in self.columns.items()})
@@ -74,6 +77,9 @@ class Layout:
             for name, column in self.columns.items()
             if column.required and name not in found and column.instead not in found
         ]
+
+
+LAYOUTS: list[Layout] = []
 
 
 @dataclass(frozen=True)

@@ -4,23 +4,23 @@ from dataclasses import replace
 
 from railcap import names
 from railcap.findings import Log
-from railcap.readers.headers import Column, Layout, vocabulary
+from railcap.readers.headers import LAYOUTS, Column, Layout, vocabulary
 from railcap.settings import Settings
 from railcap.study import SETTINGS_FILE
 from railcap.tables import counts, declared, demand
 
-_POINT = (
+POINT_HEADERS = (
     "station, station name, stop name, point name, location, stanice, název stanice, zastávka, "
     "bod, dopravna, dopravní bod, místo, stanice/zastávka"
 )
-_TRAIN = "train number, train no, train code, train id, vlak, číslo vlaku, č. vlaku"
-_LINE = "linka, route, line name"
+TRAIN = "train number, train no, train code, train id, vlak, číslo vlaku, č. vlaku"
+LINE = "linka, route, line name"
 _SPEED = "max speed, speed, speed kmh, rychlost, rychlost km/h, max. rychlost, max. rychlost km/h"
-_FROM = Column(
+FROM = Column(
     "text", "from point, from station, z, ze, od, odkud, ze stanice, začátek", True,
     stored_as="from_point",
 )  # fmt: skip
-_TO = Column(
+TO = Column(
     "text", "to point, to station, do, kam, do stanice, konec", True, stored_as="to_point"
 )  # fmt: skip
 _POSITION = {
@@ -34,13 +34,15 @@ _KINDS = vocabulary(
     halt="zastávka, z, zast, stop",
     marker="značka",
 )
+_LABEL = Column("text", "", words=vocabulary(declared="", inferred="", assumed=""))
 _PATTERN = vocabulary(PP="", PZ="", ZP="", ZZ="")
 
 POINTS = Layout(
     "points",
     {
-        "point": Column("text", f"{_POINT}, name, název", True),
+        "point": Column("text", f"{POINT_HEADERS}, name, název", True),
         "kind": Column("text", "type, druh, typ", words=_KINDS),
+        "kind_source": _LABEL,
         "code": Column("code", "id, stop id, kód, číslo, SR70"),
         **_POSITION,
         "place": Column("text", "town, municipality, obec, město, sídlo"),
@@ -51,8 +53,8 @@ POINTS = Layout(
 LINKS = Layout(
     "links",
     {
-        "from": _FROM,
-        "to": _TO,
+        "from": FROM,
+        "to": TO,
         "length_km": Column(
             "measure", "length, km, distance km, délka, délka km, vzdálenost km", unit="km"
         ),
@@ -66,14 +68,18 @@ LINKS = Layout(
         "line": Column("code", "trať, číslo trati"),
         "buffer_column": Column("text", "sloupec", words=vocabulary(A="", B="", C="")),
         "fixed_min": Column("amount", "stálé manipulace, stálé manipulace min", unit="min"),
+        "link_source": _LABEL,
+        "length_source": _LABEL,
+        "tracks_source": _LABEL,
+        "note": Column("text", "poznámka"),
     },
     declared.DECLARED_LINKS,
 )
 HEADWAYS = Layout(
     "headways",
     {
-        "from": _FROM,
-        "to": _TO,
+        "from": FROM,
+        "to": TO,
         "first_class": Column("text", "první vlak, první druh, první třída", True),
         "first_pattern": Column("text", "první jízda", identifies=True, words=_PATTERN),
         "second_class": Column("text", "druhý vlak, druhý druh, druhá třída", True),
@@ -86,28 +92,6 @@ HEADWAYS = Layout(
         ),
     },
     declared.DECLARED_HEADWAYS,
-)
-_INTERVAL_KINDS = vocabulary(
-    arrival_departure="crossing, křižování, vjezd odjezd, postupný vjezd a odjezd, "
-    "postupného vjezdu a odjezdu",
-    departure_departure="odjezd odjezd, postupné odjezdy, postupných odjezdů",
-    departure_arrival="odjezd vjezd, postupný odjezd a vjezd, postupného odjezdu a vjezdu",
-    arrival_arrival="vjezd vjezd, postupné vjezdy, postupných vjezdů",
-    pass_arrival="průjezd vjezd, postupný průjezd a vjezd",
-    platform="nástupištní, nástupiště",
-)
-INTERVALS = Layout(
-    "intervals",
-    {
-        "station": Column("text", f"point, {_POINT}", True),
-        "kind": Column("text", "type, druh, typ", True, words=_INTERVAL_KINDS),
-        "towards": Column("text", "směr, zhlaví, ve směru"),
-        "interval_min": Column(
-            "measure", "interval, minutes, min, minuty", True, instead="parts_min", unit="min"
-        ),
-        "parts_min": Column("text", "parts, složky, složky min, dílčí doby"),
-    },
-    declared.DECLARED_INTERVALS,
 )
 VEHICLES = Layout(
     "vehicles",
@@ -186,17 +170,17 @@ _PERIOD = {
     "month": Column("text", "měsíc"),
     "day_type": Column("text", "day, service type, service_ty, den, typ dne"),
     "period": Column("text", "time period, období, kampaň"),
-    "line": Column("code", f"{_LINE}, trať"),
+    "line": Column("code", f"{LINE}, trať"),
     "direction": Column("text", "směr"),
 }
 _COUNTED_POINT = {
-    "point": Column("text", f"{_POINT}, stop", True, instead="code"),
+    "point": Column("text", f"{POINT_HEADERS}, stop", True, instead="code"),
     "code": Column("code", "stop id, station id, station code, kód, SR70"),
 }
 TRAIN_COUNTS = Layout(
     "counts",
     {
-        "train": Column("train", f"{_TRAIN}, trip, trip id", True),
+        "train": Column("train", f"{TRAIN}, trip, trip id", True),
         **_COUNTED_POINT,
         **_EXCHANGE,
         "date": Column("text", "service date, datum"),
@@ -208,8 +192,8 @@ STATION_COUNTS = Layout("counts", {**_COUNTED_POINT, **_EXCHANGE, **_PERIOD}, co
 SECTION_COUNTS = Layout(
     "counts",
     {
-        "from": replace(_FROM, instead="section"),
-        "to": replace(_TO, instead="section"),
+        "from": replace(FROM, instead="section"),
+        "to": replace(TO, instead="section"),
         "section": Column("text", "úsek, úsek trati"),
         "passengers": Column(
             "amount", "load, count, cestující, počet cestujících, osob, frekvence, obsazení", True
@@ -226,7 +210,7 @@ STOP_WORDS = vocabulary(
 )
 TRAIN_FACTS = {
     "category": Column("text", "train type, druh, druh vlaku, kategorie"),
-    "line": Column("code", _LINE),
+    "line": Column("code", LINE),
     "headway_class": Column("text", "třída"),
     "vehicle": Column("code", "vozidlo, souprava"),
     "units": Column("measure", "jednotky, počet jednotek", whole=True),
@@ -235,8 +219,8 @@ TRAIN_FACTS = {
 TIMETABLE = Layout(
     "timetable",
     {
-        "train": Column("train", _TRAIN, True),
-        "point": Column("text", _POINT, True),
+        "train": Column("train", TRAIN, True),
+        "point": Column("text", POINT_HEADERS, True),
         "arrival": Column("time", "arr, arrival time, příjezd, příj", True, may_be_blank=True),
         "departure": Column("time", "dep, departure time, odjezd, odj", True, may_be_blank=True),
         "stop": Column("text", "stops, zastavení, zastavuje", words=STOP_WORDS),
@@ -249,11 +233,6 @@ PRINTED_ROWS = vocabulary(
     other="operator, dopravce, from, to, z, do, ze stanice, do stanice, platform, track, kolej, "
     "nástupiště, note, notes, poznámka, poznámky",
 )
-
-LAYOUTS = (
-    POINTS, LINKS, HEADWAYS, INTERVALS, VEHICLES, PLACES, COMMUTING,
-    TRAIN_COUNTS, STATION_COUNTS, SECTION_COUNTS, TIMETABLE,
-)  # fmt: skip
 
 
 def check_column_settings(settings: Settings, log: Log) -> None:

@@ -1,6 +1,5 @@
 """The files of network/, with each scenario's overrides laid over them."""
 
-import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
@@ -18,8 +17,6 @@ from railcap.study import InputFile, Study
 from railcap.tables import Table, declared
 
 Row = dict[str, Any]
-
-_PART = r"[+-]?(?:\d+(?:\.\d+)?|\.\d+)"
 
 
 def read_points(study: Study, log: Log) -> pl.DataFrame:
@@ -42,7 +39,7 @@ def read_points(study: Study, log: Log) -> pl.DataFrame:
         return rows.with_columns(code=pl.when(kept).then("code"))
 
     table, added = declared.DECLARED_POINTS, {"role": "override"}
-    return _layered(study, "points", table, read, log, added, matched_by=["code", "point"])
+    return layered(study, "points", table, read, log, added, matched_by=["code", "point"])
 
 
 def read_links(study: Study, log: Log) -> pl.DataFrame:
@@ -51,64 +48,39 @@ def read_links(study: Study, log: Log) -> pl.DataFrame:
         rows = read_table(file, layouts.LINKS, study.settings, log).with_columns(
             key=_joined([pl.min_horizontal(ends), pl.max_horizontal(ends)]), is_override=False
         )
-        rows = _without_loops(rows, study, log)
+        rows = without_loops(rows, study, log)
         return without_duplicates(rows, [pl.col("key")], ["from_point", "to_point"], log)
 
-    return _layered(study, "links", declared.DECLARED_LINKS, read, log, {"is_override": True})
+    return layered(study, "links", declared.DECLARED_LINKS, read, log, {"is_override": True})
 
 
 def read_headways(study: Study, log: Log) -> pl.DataFrame:
     def read(file: InputFile) -> pl.DataFrame:
         columns = declared.HEADWAY_KEY[1:]
         rows = read_table(file, layouts.HEADWAYS, study.settings, log)
-        return _keyed(_without_loops(rows, study, log), columns, study, log)
+        return keyed(without_loops(rows, study, log), columns, study, log)
 
-    return _layered(study, "headways", declared.DECLARED_HEADWAYS, read, log)
-
-
-def read_intervals(study: Study, log: Log) -> pl.DataFrame:
-    def read(file: InputFile) -> pl.DataFrame:
-        rows = read_table(file, layouts.INTERVALS, study.settings, log)
-        parts = pl.Series([_parts(text) for text in rows["parts_min"]], dtype=pl.String)
-        report(
-            log,
-            "error",
-            "bad_number",
-            rows.filter(pl.col("parts_min").is_not_null(), parts.is_null()),
-            lambda row: f"parts_min is {row['parts_min']!r}. Write minutes such as 0.1 0.25 0.3.",
-        )
-        rows = rows.with_columns(parts_min=parts)
-        rows = rows.filter(pl.any_horizontal(pl.col("interval_min", "parts_min").is_not_null()))
-        return _keyed(rows, ["station", "kind", "towards"], study, log)
-
-    either = ["interval_min", "parts_min"]
-    return _layered(study, "intervals", declared.DECLARED_INTERVALS, read, log, together=either)
+    return layered(study, "headways", declared.DECLARED_HEADWAYS, read, log)
 
 
 def read_vehicles(study: Study, log: Log) -> pl.DataFrame:
     def read(file: InputFile) -> pl.DataFrame:
         rows = read_table(file, layouts.VEHICLES, study.settings, log)
-        return _keyed(rows, ["vehicle"], study, log)
+        return keyed(rows, ["vehicle"], study, log)
 
-    return _layered(study, "vehicles", declared.VEHICLES, read, log)
-
-
-def _parts(text: str | None) -> str | None:
-    spaced = re.sub(r"[+;]|, ", " ", (text or "").replace("−", "-"))
-    parts = spaced.replace(",", ".").split()
-    return " ".join(parts) if parts and all(re.fullmatch(_PART, part) for part in parts) else None
+    return layered(study, "vehicles", declared.VEHICLES, read, log)
 
 
 def _joined(parts: Sequence[pl.Expr]) -> pl.Expr:
     return pl.concat_str([part.fill_null("") for part in parts], separator="|")
 
 
-def _keyed(rows: pl.DataFrame, columns: Sequence[str], study: Study, log: Log) -> pl.DataFrame:
+def keyed(rows: pl.DataFrame, columns: Sequence[str], study: Study, log: Log) -> pl.DataFrame:
     rows = rows.with_columns(key=_joined([name_key(name, study.settings) for name in columns]))
     return without_duplicates(rows, [pl.col("key")], columns, log)
 
 
-def _without_loops(rows: pl.DataFrame, study: Study, log: Log) -> pl.DataFrame:
+def without_loops(rows: pl.DataFrame, study: Study, log: Log) -> pl.DataFrame:
     loop = name_key("from_point", study.settings) == name_key("to_point", study.settings)
     report(
         log,
@@ -120,7 +92,7 @@ def _without_loops(rows: pl.DataFrame, study: Study, log: Log) -> pl.DataFrame:
     return rows.filter(~loop)
 
 
-def _layered(
+def layered(
     study: Study,
     stem: str,
     table: Table,

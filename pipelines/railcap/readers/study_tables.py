@@ -13,7 +13,18 @@ from railcap.warehouse import FORMAT_VERSION
 
 # The tables that each folder may hold. Any other file there is probably a misspelt one.
 KNOWN_FILES = {
-    "network": ("points", "links", "headways", "intervals", "vehicles"),
+    "network": (
+        "points",
+        "links",
+        "headways",
+        "intervals",
+        "vehicles",
+        "speeds",
+        "signals",
+        "traction",
+        "dwells",
+        "timed_runs",
+    ),
     "demand": ("places", "commuting", "counts*"),
 }
 

@@ -16,11 +16,13 @@ _BUSIEST = """
     select from_point || if(both_directions, ' ↔ ', ' → ') || to_point, window_name, trains,
         occupied_min, occupancy, rating, headway_source
     from section_occupancy where scenario = $1 and trains > 0
-    qualify row_number() over (partition by section_id, track order by occupancy desc, window_name) = 1
+    qualify row_number() over (
+        partition by section_id, track order by occupancy desc, window_name) = 1
     order by rating = 'more_tracks_likely', occupancy desc, section_id, track limit $2
 """
 _STRONGEST = """
-    select origin || ' → ' || destination, commuters, direct_trains, verdict
+    select origin || ' → ' || destination, commuters, direct_trains,
+        if(reason in ('unmatched_place', 'not_located', 'no_timetable'), reason, verdict)
     from demand_relations where scenario = $1 order by commuters desc, origin, destination limit $2
 """
 _FULLEST = """
@@ -34,7 +36,8 @@ _SIZE = """
 """
 _ASSUMED = """
     select message from findings where coalesce(scenario, $1) = $1
-        and (code like '%assumed' or code like '%inferred' or code in ('no_freight', 'times_interpolated'))
+        and (code like '%assumed' or code like '%inferred'
+            or code in ('no_freight', 'times_interpolated'))
     order by severity = 'info', code
 """
 

@@ -12,7 +12,7 @@ from railcap.tables.columns import (
     WINDOW,
 )
 from railcap.tables.declaration import declare, flag, number, text, whole
-from railcap.tables.declared import DECLARED_INTERVALS, HEADWAY_FACTS, HEADWAY_KEY, PATTERNS
+from railcap.tables.declared import HEADWAY_FACTS, HEADWAY_KEY, PATTERNS
 
 RATINGS = ("spare", "adequate", "overloaded")
 
@@ -70,17 +70,6 @@ HEADWAYS = declare(
     "One row per scenario and declared headway, with its points matched to the network.",
     HEADWAY_KEY,
     {**SCENARIO, **HEADWAY_FACTS},
-)
-
-OPERATING_INTERVALS = declare(
-    "operating_intervals",
-    "One row per scenario, station, kind of interval and side.",
-    DECLARED_INTERVALS.key,
-    {
-        **DECLARED_INTERVALS.schema.columns,
-        "interval_min": number("The interval, given or rounded from its parts.", ge=0),
-        "source": text("Declared outright, or computed from parts.", of=SOURCES),
-    },
 )
 
 SECTION_RUNS = declare(

@@ -7,11 +7,9 @@ from typing import Any, Literal
 import pandera.polars as pa
 import polars as pl
 
-_COMPARISONS = {"ge": pa.Check.ge, "gt": pa.Check.gt, "le": pa.Check.le}
-
 
 def _column(dtype: Any, description: str, null: bool, bounds: Mapping[str, float]) -> pa.Column:
-    checks = [_COMPARISONS[name](bound) for name, bound in bounds.items()]
+    checks = [getattr(pa.Check, name)(bound) for name, bound in bounds.items()]
     return pa.Column(dtype, checks, nullable=null, description=description)
 
 

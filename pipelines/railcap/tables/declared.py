@@ -1,7 +1,21 @@
 """The network files as read, with each scenario's overrides applied."""
 
-from railcap.tables.columns import BETWEEN, BUFFER_COLUMNS, ORIGIN, POINT_KINDS, POSITION, SCENARIO
+from railcap.tables.columns import (
+    BETWEEN,
+    BUFFER_COLUMNS,
+    ORIGIN,
+    POINT_KINDS,
+    POSITION,
+    SCENARIO,
+    SOURCES,
+)
 from railcap.tables.declaration import declare, flag, number, text, whole
+
+_LABEL = text(
+    "The label that `railcap init` gave the value. A changed value is declared.",
+    null=True,
+    of=SOURCES,
+)
 
 PATTERNS = ("PP", "PZ", "ZP", "ZZ")
 
@@ -13,6 +27,7 @@ DECLARED_POINTS = declare(
         **SCENARIO,
         "point": text("Its name."),
         "kind": text("Stations and junctions bound sections.", null=True, of=POINT_KINDS),
+        "kind_source": _LABEL,
         "code": text("Its id in the timetable.", null=True),
         **POSITION,
         "place": text("The place that it serves.", null=True),
@@ -41,6 +56,9 @@ DECLARED_LINKS = declare(
         "line": text("The railway line that it is part of.", null=True),
         "buffer_column": text("Its column of the D24 buffer table.", null=True, of=BUFFER_COLUMNS),
         "fixed_min": number("Fixed occupation a day.", null=True, ge=0, le=1440),
+        "link_source": _LABEL,
+        "length_source": _LABEL,
+        "tracks_source": _LABEL,
         "is_override": flag("Whether only a scenario's folder names it."),
         **ORIGIN,
     },
@@ -68,27 +86,6 @@ DECLARED_HEADWAYS = declare(
     "One row per scenario and cell of network/headways.",
     HEADWAY_KEY,
     {**SCENARIO, **HEADWAY_FACTS},
-    "inputs",
-)
-
-INTERVAL_KINDS = (
-    "arrival_departure", "departure_departure", "departure_arrival", "arrival_arrival",
-    "pass_arrival", "platform",
-)  # fmt: skip
-
-DECLARED_INTERVALS = declare(
-    "declared_intervals",
-    "One row per scenario and row of network/intervals.",
-    ["scenario", "station", "kind", "towards"],
-    {
-        **SCENARIO,
-        "station": text("The station."),
-        "kind": text("The first train's event, then the second's.", of=INTERVAL_KINDS),
-        "towards": text("The side of the station. Null fits every side.", null=True),
-        "interval_min": number("The interval, where it is given outright.", null=True, ge=0),
-        "parts_min": text("Its parts in minutes, parted by spaces.", null=True),
-        **ORIGIN,
-    },
     "inputs",
 )
 

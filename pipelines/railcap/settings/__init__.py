@@ -1,54 +1,15 @@
 """The keys of study.toml, with their defaults."""
 
 import datetime as dt
-import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+from pydantic import Field, model_validator
 
-from railcap import names
 from railcap.clock import DAY_S
-
-
-def _seconds(value: object) -> int:
-    text = value.isoformat() if isinstance(value, dt.time) else str(value)
-    match = re.fullmatch(r"(\d{1,2})[:.]([0-5]\d)(?::([0-5]\d))?", text.strip())
-    if not match or isinstance(value, float):
-        raise ValueError('write a time of day in quotes, such as "06:00"')
-    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
-
-
-def _clock(seconds: int) -> str:
-    return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
-
-
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-Time = Annotated[int, BeforeValidator(_seconds), PlainSerializer(_clock), Field(le=2 * DAY_S)]
-Texts = Annotated[list[str], BeforeValidator(_listed)]
-Positive = Annotated[float, Field(gt=0)]
-NotNegative = Annotated[float, Field(ge=0)]
-Fraction = Annotated[float, Field(ge=0, le=1)]
-
-
-class Section(BaseModel):
-    """A table of study.toml. An unknown key is an error with a suggestion."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_unknown_keys(cls, data: Any) -> Any:
-        known = [field.alias or name for name, field in cls.model_fields.items()]
-        if isinstance(data, dict) and (unknown := [key for key in data if key not in known]):
-            matcher = names.Matcher(known)
-            fallback = f" Known keys: {', '.join(known)}."
-            raise ValueError(
-                " ".join(f"Unknown key {key!r}.{matcher.hint(key) or fallback}" for key in unknown)
-            )
-        return data
+from railcap.settings.base import Fraction, NotNegative, Positive, Section, Texts, Time
+from railcap.settings.demand import DemandSettings as DemandSettings
+from railcap.settings.running import RunningSettings
+from railcap.settings.signalling import SignallingSettings
 
 
 class Window(Section):
@@ -120,16 +81,9 @@ class CapacitySettings(Section):
     adequate_from: Fraction = 0.5
     overloaded_above: Fraction = 0.67
     lines: list[Annotated[list[str], Field(min_length=2)]] = []
-
-
-class DemandSettings(Section):
-    service_window: str | None = None
-    catchment_km: NotNegative = 3
-    backbone_commuters: NotNegative = 500
-    backbone_interval_min: Positive = 30
-    other_interval_min: Positive = 60
-    gap_factor: Annotated[float, Field(ge=1)] = 1.5
-    matrix_rows: Literal["origins", "destinations"] = "origins"
+    traffic: Literal["suburban", "mixed", "high_speed"] = "mixed"
+    peak_limit: Annotated[float, Field(gt=0, le=1)] | None = None
+    day_limit: Annotated[float, Field(gt=0, le=1)] | None = None
 
 
 class Settings(Section):
@@ -140,6 +94,8 @@ class Settings(Section):
     filter: FilterSettings = FilterSettings()
     network: NetworkSettings = NetworkSettings()
     capacity: CapacitySettings = CapacitySettings()
+    running: RunningSettings = RunningSettings()
+    signalling: SignallingSettings = SignallingSettings()
     demand: DemandSettings = DemandSettings()
     columns: dict[str, dict[str, str]] = {}
     aliases: dict[str, str] = {}

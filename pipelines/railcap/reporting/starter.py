@@ -1,0 +1,78 @@
+"""Starts a study folder: empty, or with the network that a timetable shows."""
+
+import json
+import shutil
+from pathlib import Path
+
+from railcap.findings import InputError
+from railcap.study import SETTINGS_FILE
+from railcap.warehouse import Result
+
+_SETTINGS = """title = {title}
+{date}
+
+# Declaring any window replaces the defaults: day, daytime, am_peak and pm_peak.
+# [windows.am_peak]
+# start = "06:00"
+# end = "08:00"
+
+[capacity]
+buffer_column = "B"
+headway_min = 3
+"""
+_EXAMPLE = """train,category,point,arrival,departure
+1,Os,A,,6:00
+1,Os,B,6:10,
+2,Os,B,,6:20
+2,Os,A,6:30,
+"""
+_POINTS = (
+    "select point, kind, kind_source, code, lat, lon, place, platforms from points order by point"
+)
+_LINKS = """
+    select l.from_point as "from", l.to_point as "to", round(l.length_km, 3) as length_km, l.tracks,
+        l.max_speed_kmh, l.blocks, l.line, l.buffer_column, l.fixed_min,
+        l.link_source, l.length_source, l.tracks_source,
+        s.tracks_evidence || if(s.more_tracks_suspected, ' More tracks are likely.', '') as note
+    from links as l
+    join sections as s using (scenario, section_id)
+    join line_sections as r using (scenario, section_id)
+    order by r.line, r.position, if(r.forward, l.position, -l.position)
+"""
+
+
+def refuse_used_folder(folder: Path) -> None:
+    if folder.is_file() or (folder.is_dir() and any(folder.iterdir())):
+        message = "It is not an empty folder, and nothing is overwritten. Name a new one."
+        raise InputError.of("cannot_write", message, file=str(folder))
+
+
+def start_empty(folder: Path) -> None:
+    date = "# date = 2026-03-11"
+    _write(folder, {SETTINGS_FILE: _settings(folder, date), "timetables/base.csv": _EXAMPLE})
+
+
+def start_from(folder: Path, timetable: Path, result: Result) -> None:
+    """Copy the timetable, and write its result's network as files to correct."""
+    date = result.query("select date from scenarios").item()
+    links = result.query(_LINKS).unique(["from", "to"], keep="first", maintain_order=True)
+    files = {
+        SETTINGS_FILE: _settings(folder, f"date = {date}" if date else ""),
+        # The byte-order mark makes Excel read accents rightly.
+        "network/points.csv": "\ufeff" + result.query(_POINTS).write_csv(),
+        "network/links.csv": "\ufeff" + links.write_csv(),
+    }
+    _write(folder, files)
+    copy = shutil.copytree if timetable.is_dir() else shutil.copyfile
+    copy(timetable, folder / "timetables" / timetable.resolve().name)
+
+
+def _settings(folder: Path, date: str) -> str:
+    return _SETTINGS.format(title=json.dumps(folder.resolve().name, ensure_ascii=False), date=date)
+
+
+def _write(folder: Path, files: dict[str, str]) -> None:
+    for name in ("timetables", "network", "demand"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")

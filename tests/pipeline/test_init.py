@@ -1,0 +1,24 @@
+from support import build, rows, timetable, write_study
+
+TRAINS = timetable("1 Os: A 6:00, B 6:10, C 6:20", "2 Os: C 6:12, B 6:22, A 6:32")
+
+
+def test_init_writes_the_network_and_a_correction_is_used(cli, tmp_path):
+    write_study(tmp_path, {"trains.csv": TRAINS})
+    study = tmp_path / "study"
+    assert cli("init", study, "--from", tmp_path / "trains.csv")[0] == 0
+    columns = ("from_point", "tracks", "tracks_source")
+    assert rows(build(study, "sections"), *columns) == [("A", 1, "assumed"), ("B", 2, "inferred")]
+
+    links = study / "network" / "links.csv"
+    text = links.read_text(encoding="utf-8")
+    assert "the first of 1 and 2 at 06:12" in text
+    links.write_text(text.replace("A,B,,1,", "A,B,,3,"), encoding="utf-8")
+    assert rows(build(study, "sections"), *columns) == [("A", 3, "declared"), ("B", 2, "inferred")]
+
+
+def test_an_empty_study_runs_and_is_never_overwritten(cli, tmp_path):
+    assert cli("init", tmp_path)[0] == 0
+    assert build(tmp_path, "trains").height == 2
+    status, printed = cli("init", tmp_path)
+    assert (status, "not an empty folder" in printed) == (2, True)
