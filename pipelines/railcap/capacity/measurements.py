@@ -1,0 +1,41 @@
+"""Dwell time and acceleration from measured runs."""
+
+import polars as pl
+
+
+def mean_dwells(dwells: pl.DataFrame) -> pl.DataFrame:
+    """The `measured_dwells` table."""
+    if dwells.is_empty():
+        return pl.DataFrame()
+    early = pl.col("early").eq_missing("yes")
+    return (
+        dwells.group_by("scenario", "vehicle", maintain_order=True)
+        .agg(
+            pl.col("opening_s").mean(),
+            # An early train waits for its time, which says nothing of what a stop needs.
+            pl.col("exchange_s", "closing_s").filter(~early).mean(),
+            pl.col("planned_s").min(),
+            measurements=pl.len(),
+            early_measurements=early.sum(),
+        )
+        .with_columns(dwell_s=pl.col("opening_s") + pl.col("exchange_s") + pl.col("closing_s"))
+        .with_columns(shortfall_s=(pl.col("dwell_s") - pl.col("planned_s")).clip(0))
+    )
+
+
+def mean_rates(timed_runs: pl.DataFrame) -> pl.DataFrame:
+    """The `measured_rates` table. Every run weighs the same, however long."""
+    if timed_runs.is_empty():
+        return pl.DataFrame()
+    rate = (pl.col("to_kmh") - pl.col("from_kmh")) / 3.6 / pl.col("duration_s")
+    phase = pl.when(rate > 0).then(pl.lit("accelerating")).otherwise(pl.lit("braking"))
+    return (
+        timed_runs.group_by("scenario", "vehicle", phase=phase)
+        .agg(
+            measurements=pl.len(),
+            acceleration_ms2=rate.mean(),
+            lowest_ms2=rate.min(),
+            highest_ms2=rate.max(),
+        )
+        .sort("scenario", "vehicle", "phase")
+    )
