@@ -8,6 +8,7 @@ import pytest
 from railcap.findings import Log
 from railcap.readers import census, counts, network_files
 from railcap.readers.intervals import read_intervals
+from railcap.readers.running import read_vehicles
 from railcap.study import open_study
 from railcap.tables import TABLES
 
@@ -16,7 +17,7 @@ READERS = {
     "declared_links": network_files.read_links,
     "declared_headways": network_files.read_headways,
     "declared_intervals": read_intervals,
-    "vehicles": network_files.read_vehicles,
+    "vehicles": read_vehicles,
     "places": census.read_places,
     "commuting": census.read_commuting,
     "train_counts": counts.read_train_counts,
@@ -47,7 +48,7 @@ def errors(log):
     return sorted((found.row_number, found.code) for found in log.errors)
 
 
-@pytest.mark.parametrize("table", READERS)
+@pytest.mark.parametrize("table", sorted(READERS.keys() - {"vehicles"}))
 def test_a_missing_file_gives_an_empty_table(read, table):
     rows, log = read(table, {})
     assert (rows.height, log.findings) == (0, [])
@@ -127,6 +128,7 @@ def test_intervals(read):
 def test_vehicles(read):
     text = 'vehicle,seats,braking_ms2\n471,"1,310",-0.49\n'
     rows, _ = read("vehicles", {"network/vehicles.csv": text})
+    rows = rows.filter(source="declared")
     assert rows.select("vehicle", "seats", "braking_ms2").rows() == [("471", 1310, 0.49)]
 
 

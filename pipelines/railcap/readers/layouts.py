@@ -93,26 +93,6 @@ HEADWAYS = Layout(
     },
     declared.DECLARED_HEADWAYS,
 )
-VEHICLES = Layout(
-    "vehicles",
-    {
-        "vehicle": Column("code", "name, vozidlo, souprava, řada, název", True),
-        "seats": Column("people", "sedadla, sezení, míst k sezení, místa k sezení", whole=True),
-        "standing": Column("people", "stání, míst k stání, místa k stání", whole=True),
-        "length_m": Column("measure", "length, délka, délka m", unit="m"),
-        "max_speed_kmh": Column("measure", _SPEED, unit="km/h"),
-        "acceleration_ms2": Column(
-            "measure", "acceleration, zrychlení, zrychlení m/s2", unit="m/s[2²]"
-        ),
-        "braking_ms2": Column(
-            "measure",
-            "braking, deceleration, zpomalení, zpomalení m/s2",
-            unsigned=True,
-            unit="m/s[2²]",
-        ),
-    },
-    declared.VEHICLES,
-)
 PLACES = Layout(
     "places",
     {

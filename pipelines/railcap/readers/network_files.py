@@ -63,14 +63,6 @@ def read_headways(study: Study, log: Log) -> pl.DataFrame:
     return layered(study, "headways", declared.DECLARED_HEADWAYS, read, log)
 
 
-def read_vehicles(study: Study, log: Log) -> pl.DataFrame:
-    def read(file: InputFile) -> pl.DataFrame:
-        rows = read_table(file, layouts.VEHICLES, study.settings, log)
-        return keyed(rows, ["vehicle"], study, log)
-
-    return layered(study, "vehicles", declared.VEHICLES, read, log)
-
-
 def _joined(parts: Sequence[pl.Expr]) -> pl.Expr:
     return pl.concat_str([part.fill_null("") for part in parts], separator="|")
 

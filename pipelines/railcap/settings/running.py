@@ -1,7 +1,10 @@
 """The [running] table of study.toml."""
 
-from railcap.settings.base import Section
+from typing import Literal
+
+from railcap.settings.base import Fraction, Section
 
 
 class RunningSettings(Section):
-    pass
+    supplement: Fraction = 0.05
+    rounding: Literal["up", "nearest"] = "up"

@@ -88,21 +88,3 @@ DECLARED_HEADWAYS = declare(
     {**SCENARIO, **HEADWAY_FACTS},
     "inputs",
 )
-
-VEHICLES = declare(
-    "vehicles",
-    "One row per scenario and vehicle of network/vehicles.",
-    ["scenario", "vehicle"],
-    {
-        **SCENARIO,
-        "vehicle": text("Its name."),
-        "seats": whole("Seats in one unit.", null=True, ge=0),
-        "standing": whole("Standing places in one unit.", null=True, ge=0),
-        "length_m": number("The length of one unit.", null=True, gt=0),
-        "max_speed_kmh": number("Its top speed.", null=True, gt=0),
-        "acceleration_ms2": number("Mean acceleration.", null=True, gt=0),
-        "braking_ms2": number("Mean braking rate, as a positive number.", null=True, gt=0),
-        **ORIGIN,
-    },
-    "inputs",
-)
