@@ -7,6 +7,8 @@ from ui import address, sidebar, view
 # A page is app_pages/<name>.py, titled by the text `<name>.title`. The first one opens.
 PAGES = {
     "occupancy": ":material/train:",
+    "diagram": ":material/ssid_chart:",
+    "running": ":material/speed:",
     "relations": ":material/swap_horiz:",
     "loads": ":material/groups:",
     "findings": ":material/fact_check:",
