@@ -85,3 +85,28 @@ def test_of_two_feeds_in_one_archive_the_rail_feed_is_read(tmp_path):
     assert read(tmp_path / "one.zip").ids == ["t"]
     write(tmp_path, {"two.zip": zipped({"a.zip": rail, "b.zip": rail})})
     assert [error.code for error in read(tmp_path / "two.zip").errors] == ["several_feeds"]
+
+
+def restated(data, offset, value):
+    """A zip whose directory says something else of its first member."""
+    at = data.index(b"PK\x01\x02") + offset
+    return data[:at] + value.to_bytes(2, "little") + data[at + 2 :]
+
+
+@pytest.mark.parametrize(
+    ("offset", "value"),
+    [(8, 1), (16, 7), (20, 9), (24, 9), (24, 0)],
+    ids=["password", "checksum", "cut short", "larger than stated", "stated as empty"],
+)
+def test_a_member_must_be_what_the_directory_says(tmp_path, offset, value):
+    with pytest.raises(InputError, match=r"a\.zip/a\.txt.*cannot be read"):
+        contents(write(tmp_path, {"a.zip": restated(GOOD, offset, value)}) / "a.zip")
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2])
+def test_members_come_back_as_packed(tmp_path, method):
+    files = {"empty": b"", "one": b"1", "long": b"06:59:00," * 500_000}
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", method) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    assert contents(tmp_path / "a.zip") == files

@@ -50,11 +50,17 @@ class Hop:
         return self.time_km if self.air_km is None else self.air_km
 
 
+def _earlier(places: int) -> pl.Expr:
+    """The point so many places earlier in the pattern, whose rows are together and in order."""
+    pattern = pl.col("pattern_id")
+    return pl.when(pattern == pattern.shift(places)).then(pl.col("point").shift(places))
+
+
 def hops(patterns: pl.DataFrame, points: pl.DataFrame) -> list[Hop]:
     """The hops of patterns whose stops are matched to points, in the order first seen."""
     position = points.select("point", "lat", "lon")
     found = (
-        patterns.with_columns(one=pl.col("point").shift().over("pattern_id"), other="point")
+        patterns.with_columns(one=_earlier(1), other="point")
         .filter(pl.col("one") != pl.col("other"))
         .group_by(
             low=pl.min_horizontal("one", "other"),
@@ -116,10 +122,7 @@ class _Judge:
     def __init__(self, all_hops: list[Hop], graph: Graph, patterns: pl.DataFrame) -> None:
         self._graph = graph
         self._run_s = {frozenset((hop.one, hop.other)): hop.run_s for hop in all_hops}
-        point = pl.col("point")
-        turns = patterns.select(
-            before=point.shift(2).over("pattern_id"), at=point.shift(), after=point
-        )
+        turns = patterns.select(before=_earlier(2), at=_earlier(1), after="point")
         self._turns = set(turns.drop_nulls().unique().iter_rows())
 
     def explains(self, hop: Hop) -> bool:

@@ -46,6 +46,8 @@ def name_links(
 def _declared(
     declared_links: pl.DataFrame, points: pl.DataFrame, aliases: Mapping[str, str], log: Log
 ) -> dict[frozenset[str], Row]:
+    if declared_links.is_empty():
+        return {}
     matcher = point_matcher(points, aliases)
     links: dict[frozenset[str], Row] = {}
     for row in declared_links.sort("is_override", "file", "row_number").to_dicts():

@@ -45,8 +45,9 @@ def lay_trains(
         )
     )
     events = _add_passed_points(_merge_repeats(calls), link_graph(named_links), log)
+    row = pl.int_range(pl.len())
     return _interpolate(events, network.start_stop_s).with_columns(
-        seq=pl.int_range(pl.len()).over("train_id"), listed_id="train_id"
+        seq=row - pl.when(~_continues()).then(row).forward_fill(), listed_id="train_id"
     )
 
 
@@ -108,27 +109,37 @@ def _interpolate(events: pl.DataFrame, start_stop_s: float) -> pl.DataFrame:
     """Share the time between two given times out by distance, after stopping and starting."""
     timed = pl.col("arrival_s").is_not_null()
 
-    def before(value: pl.Expr) -> pl.Expr:
-        return pl.when(timed).then(value).forward_fill()
-
-    def after(value: pl.Expr) -> pl.Expr:
-        return pl.when(timed).then(value).backward_fill()
-
     # Whole metres keep the running total exact, so a train's times do not depend on other trains.
     metres = (pl.col("km").shift().fill_null(0) * 1000).round().cast(pl.Int64).cum_sum()
     stops = pl.col("stops").cast(pl.Int64)
     changes = (stops + stops.shift().fill_null(0)).cum_sum()
-    metres_so_far, changes_so_far = pl.col("metres"), pl.col("changes")
-    start = before(pl.col("departure_s"))
-    span = after(pl.col("arrival_s")) - start
-    all_changes = after(changes_so_far) - before(changes_so_far)
+    given = pl.when(timed).then(pl.int_range(pl.len()))
+    totals = events.select("arrival_s", "departure_s", metres=metres, changes=changes)
+    gaps = events.select(
+        row=pl.int_range(pl.len()), before=given.forward_fill(), after=given.backward_fill()
+    ).filter(events["arrival_s"].is_null() | events["departure_s"].is_null())
+
+    def since(column: str, until: str) -> pl.Series:
+        return totals[column].gather(gaps[until]) - totals[column].gather(gaps["before"])
+
+    # Only the rows without a time are worked out.
+    facts = pl.DataFrame(
+        {
+            "start": totals["departure_s"].gather(gaps["before"]),
+            "end": totals["arrival_s"].gather(gaps["after"]),
+            "metres": since("metres", "row"),
+            "all_metres": since("metres", "after"),
+            "changes": since("changes", "row"),
+            "all_changes": since("changes", "after"),
+        }
+    )
+    span, all_changes = pl.col("end") - pl.col("start"), pl.col("all_changes")
     loss = pl.min_horizontal(pl.lit(start_stop_s), _MOST_LOST * span / all_changes.clip(1))
-    share = (metres_so_far - before(metres_so_far)) / (
-        after(metres_so_far) - before(metres_so_far)
-    ).clip(1)
-    elapsed = loss * (changes_so_far - before(changes_so_far)) + (span - loss * all_changes) * share
-    time = start + (elapsed + 0.5).floor().cast(pl.Int64)
-    return events.with_columns(metres=metres, changes=changes).with_columns(
+    share = pl.col("metres") / pl.col("all_metres").clip(1)
+    elapsed = loss * pl.col("changes") + (span - loss * all_changes) * share
+    times = facts.select(pl.col("start") + (elapsed + 0.5).floor().cast(pl.Int64)).to_series()
+    time = events["arrival_s"].clone().scatter(gaps["row"], times)
+    return events.with_columns(
         pl.col("arrival_s", "departure_s").fill_null(time),
         is_interpolated=~timed,
         uncertainty_s=pl.when(timed).then("uncertainty_s").otherwise(INTERPOLATED_UNCERTAINTY_S),

@@ -1,5 +1,6 @@
 """The files inside a zip or a folder. Nothing is extracted, and a member's path is only a name."""
 
+import copy
 import gzip
 import io
 import lzma
@@ -12,6 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
+from isal import isal_zlib
+
 from railcap.findings import InputError
 from railcap.readers import limits
 from railcap.study import InputFile
@@ -22,7 +25,8 @@ _LITTER = ("__macosx", "thumbs.db", "desktop.ini")
 _CHUNK = 1 << 20
 # zipfile raises RuntimeError for a password or an unknown compression, ValueError for a bad offset.
 _DAMAGE = (
-    zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError,
+    zipfile.BadZipFile, zlib.error, isal_zlib.error, lzma.LZMAError,
+    EOFError, OSError, RuntimeError, ValueError,
 )  # fmt: skip
 
 
@@ -58,12 +62,17 @@ class Member:
     size: int
     _open: Callable[[], IO[bytes]]
     _budget: _Budget
+    _whole: Callable[[], bytes] | None = None
 
     def read(self) -> bytes:
         """Its content, unpacked if it is gzip."""
         limits.check_size(self.size, self.label)
-        with _reading(self.label), self._open() as stream:
-            data = stream.read(self.size)
+        with _reading(self.label):
+            if self._whole:
+                data = self._whole()
+            else:
+                with self._open() as stream:
+                    data = stream.read(self.size)
             if not data.startswith(_GZIP):
                 return data
             # Gzip does not state its size reliably, so count while unpacking.
@@ -137,10 +146,28 @@ def _in_zip(outer: Member, stream: IO[bytes], stack: ExitStack, depth: int) -> l
             outer._budget.spend(info.file_size, 1)
             full = f"{outer.name}/{name}" if outer.name else name
             opener = partial(archive.open, info)
+            is_deflated = info.compress_type == zipfile.ZIP_DEFLATED
+            whole = partial(_inflate, archive, info) if is_deflated else None
             members.append(
-                Member(full, f"{outer.label}/{name}", info.file_size, opener, outer._budget)
+                Member(full, f"{outer.label}/{name}", info.file_size, opener, outer._budget, whole)
             )
     return _nested(members, stack, depth)
+
+
+def _inflate(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
+    """A deflated member, never beyond its stated size. ISA-L is faster than zipfile's zlib."""
+    # Opened as if stored, the member comes still packed, and zipfile still checks its header.
+    packed = copy.copy(info)
+    packed.compress_type, packed.file_size = zipfile.ZIP_STORED, info.compress_size
+    del packed.CRC
+    with archive.open(packed) as stream:
+        deflated = stream.read()
+    # To the decompressor, a limit of 0 is no limit.
+    size = info.file_size
+    data = isal_zlib.decompressobj(-15).decompress(deflated, size) if size else b""
+    if isal_zlib.crc32(data) != info.CRC:
+        raise zipfile.BadZipFile(f"Bad CRC-32 for file {info.filename!r}")
+    return data
 
 
 def _nested(members: list[Member], stack: ExitStack, depth: int) -> list[Member]:

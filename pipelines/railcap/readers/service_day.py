@@ -36,7 +36,9 @@ def trips_by_day(feeds: Sequence[Feed]) -> tuple[dt.date, NDArray[np.int64]]:
     )
     first_day = _SOME_MONDAY if first is None else dt.date(1970, 1, 1) + dt.timedelta(first)
     counts = np.zeros(7 if first is None else end - first, dtype=np.int64)
-    for own_first, days, trips in services.iter_rows():
+    # Many services have the same days.
+    alike = services.group_by("first_date", "days").agg(pl.col("len").sum())
+    for own_first, days, trips in alike.iter_rows():
         running = (np.frombuffer(days.encode("ascii"), np.uint8) == ord("1")) * trips
         if own_first is None:
             counts += np.resize(np.roll(running, -first_day.weekday()), len(counts))

@@ -38,10 +38,8 @@ def parse_times(files: Files, times: pl.DataFrame, trips: pl.DataFrame) -> pl.Da
         times = times.drop_nulls("stop")
 
     time = pl.when(_VALUE.is_not_null()).then(seconds(_VALUE).fill_null(_UNREADABLE))
-    arrival, departure = (
-        decoded(times["arrival_time"], time),
-        decoded(times["departure_time"], time),
-    )
+    both = decoded(pl.concat([times["arrival_time"], times["departure_time"]]), time)
+    arrival, departure = both[: times.height], both[times.height :]
     order = times["stop_sequence"].cast(pl.Int64, strict=False)
     if order.has_nulls():
         order = decoded(times["stop_sequence"], _VALUE.cast(pl.Float64, strict=False))

@@ -86,14 +86,16 @@ class Files:
         present = sorted((header.index(name), name) for name in wanted if name in header)
         if not present:
             return pl.DataFrame(schema={**dict.fromkeys(wanted, pl.String), "row_number": pl.Int64})
-        frame = self._parse(table, [index for index, _ in present])
+        # Left in the parser's pieces, the columns would be put together anew by each later step.
+        frame = self._parse(table, [index for index, _ in present]).rechunk()
         frame.columns = [name for _, name in present]
         limits.check_rows(frame.height, self.name(table))
         if not raw:
             frame = frame.select(trimmed(pl.all()))
         filled = pl.any_horizontal(pl.col(frame.columns).is_not_null())
+        may_have_blank_rows = all(column.has_nulls() for column in frame)
         frame = frame.with_columns(row_number=pl.int_range(2, pl.len() + 2))
-        if all(column.has_nulls() for column in frame.drop("row_number")):
+        if may_have_blank_rows:
             frame = frame.filter(filled)
         absent = (name for name in wanted if name not in header)
         return frame.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
@@ -169,8 +171,10 @@ def seconds(text: pl.Expr) -> pl.Expr:
 
 def decoded(column: pl.Series, meaning: pl.Expr) -> pl.Series:
     """An expression of the trimmed `value`, worked out once for each distinct cell of a column."""
-    distinct = column.unique().drop_nulls()
-    codes = column.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32).fill_null(len(distinct))
+    categories = pl.Categories.random()
+    coded = column.cast(pl.Categorical(categories))
+    distinct = categories.to_series()
+    codes = coded.to_physical().fill_null(len(distinct))
     return _meanings(distinct.extend_constant(None, 1), meaning).gather(codes)
 
 
