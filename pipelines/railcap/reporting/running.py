@@ -136,6 +136,7 @@ def curve_chart(language: Language, route: Route, runs: Mapping[str, Run]) -> go
     chart.update_layout(
         hovermode="x unified",
         dragmode="zoom",
+        margin_l=130,
         yaxis=charts.axis(language, "speed_kmh"),
         xaxis={
             "tickvals": [first.metres[i] / 1000 for i in named],
@@ -144,6 +145,7 @@ def curve_chart(language: Language, route: Route, runs: Mapping[str, Run]) -> go
                 for i in named
             ],
             "tickangle": -35,
+            "ticklabeloverflow": "allow",
             "hoverformat": ".2f",
             "title": language.text("running.distance"),
         },
