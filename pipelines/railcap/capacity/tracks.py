@@ -11,7 +11,7 @@ _SAME_SPEED_S = 60
 def assign_tracks(
     section_runs: pl.DataFrame, sections: pl.DataFrame, capacity: CapacitySettings
 ) -> pl.DataFrame:
-    """The `run_tracks` table.
+    """The runs, each with its `track`.
 
     Each direction has half the tracks and spreads its trains over them by speed, the slowest on
     track 1 or 2. A track left over is shared: the faster trains of the hour's busier direction

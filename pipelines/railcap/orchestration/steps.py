@@ -5,7 +5,7 @@ import pkgutil
 
 from railcap import orchestration
 from railcap.capacity.headways import match_headways
-from railcap.capacity.tracks import assign_tracks
+from railcap.capacity.occupations import occupy
 from railcap.network.build import build_network
 from railcap.network.lines import build_lines
 from railcap.network.links import name_links
@@ -65,8 +65,7 @@ _NETWORK = [
 _CAPACITY = [
     sql("capacity", capacity.SECTION_RUNS),
     sql("capacity", capacity.SECTION_TRACKS),
-    python("capacity", assign_tracks, capacity.RUN_TRACKS),
-    sql("capacity", capacity.OCCUPATIONS),
+    python("capacity", occupy, capacity.OCCUPATIONS),
     sql("capacity", capacity.TRACK_TOTALS),
     sql("capacity", capacity.SECTION_OCCUPANCY),
     sql("capacity", capacity.HOURLY_OCCUPANCY),

@@ -24,7 +24,9 @@ def with_feed_names(rows: pl.DataFrame, members: Sequence[Member], log: Log) -> 
     """Trip ids become train numbers and stop ids names, as they do in a timetable."""
     routes = _table(members, "routes.txt", ["route_id", *_NAMING[4:]], log)
     trips = _table(members, "trips.txt", ["trip_id", *_NAMING[:4]], log)
-    trips = name_trains(trips.join(routes, on="route_id", how="left")).drop_nulls("number")
+    trips = name_trains(
+        trips.join(routes, on="route_id", how="left").with_columns(hour=0)
+    ).drop_nulls("number")
     stops = _table(members, "stops.txt", ["stop_id", "stop_name"], log).drop_nulls()
     return rows.with_columns(
         pl.col("train").replace(trips["trip_id"], trips["number"]),

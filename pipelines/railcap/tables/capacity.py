@@ -86,13 +86,6 @@ SECTION_TRACKS = declare(
     {**SCENARIO, **SECTION, **TRACK, **BETWEEN},
 )
 
-RUN_TRACKS = declare(
-    "run_tracks",
-    "One row per passage of a train through a section: the track that it takes.",
-    ["scenario", "train_id", "seq"],
-    {**SCENARIO, **TRAIN_ID, "seq": _RUN["seq"], "track": TRACK["track"]},
-)
-
 OCCUPATIONS = declare(
     "occupations",
     "One row per scenario and passage of a train over a track, with the headway charged to it.",

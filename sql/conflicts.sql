@@ -1,0 +1,52 @@
+with gathered as (
+    select * from section_conflicts
+    union all by name
+    select
+        *,
+        'declared' as source
+    from station_conflicts
+    union all by name
+    select
+        scenario,
+        from_point,
+        to_point,
+        'too_fast' as kind,
+        -- Even exact times are rounded to half minutes, which a second or two does not outweigh.
+        if(
+            source != 'inferred' and technical_s - scheduled_s > greatest(uncertainty_s, 15),
+            'conflict',
+            'doubt'
+        ) as certainty,
+        train as first_train,
+        train_id as first_train_id,
+        entry_s as time_s,
+        (technical_s - scheduled_s) / 60 as shortfall_min,
+        source,
+        format('{} needs {:.0f} s and has {} s', vehicle, technical_s, scheduled_s) as detail
+    from hop_times
+    where technical_s > scheduled_s + 0.5 and entry_s between 0 and 86399
+)
+
+select
+    scenario,
+    from_point,
+    to_point,
+    kind,
+    certainty,
+    first_train,
+    second_train,
+    time_s,
+    shortfall_min,
+    source,
+    detail,
+    first_train_id,
+    second_train_id,
+    section_id,
+    track,
+    meet_km,
+    double_from_km,
+    double_to_km,
+    double_from_point,
+    double_to_point
+from gathered
+order by all
