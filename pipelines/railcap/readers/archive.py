@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 from isal import isal_zlib
 
@@ -25,8 +25,8 @@ _LITTER = ("__macosx", "thumbs.db", "desktop.ini")
 _CHUNK = 1 << 20
 # zipfile raises RuntimeError for a password or an unknown compression, ValueError for a bad offset.
 _DAMAGE = (
-    zipfile.BadZipFile, zlib.error, isal_zlib.error, lzma.LZMAError,
-    EOFError, OSError, RuntimeError, ValueError,
+    zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError,
+    cast(type[Exception], isal_zlib.error),
 )  # fmt: skip
 
 
