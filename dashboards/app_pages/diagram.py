@@ -33,7 +33,7 @@ def show(view: View) -> None:
         parts.notice("diagram.no_blocking_times")
     legs = diagram_data.legs(view, corridor)
     shown = diagram_data.within(legs, span)
-    conflicts = diagram_data.conflicts(view, corridor, span)
+    conflicts = diagram_data.conflicts(view, corridor, span, legs)
     parts.say(
         "diagram.summary",
         trains=shown["train_id"].n_unique(),

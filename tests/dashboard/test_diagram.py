@@ -16,7 +16,7 @@ from support import run, timetable, write_study
 EN = Language("en")
 MORNING, NIGHT = Span(6 * 3600, 8 * 3600), Span(23 * 3600, 25 * 3600)
 
-# A –2– h –8– B is single track; B –6– C is double, in three blocks. X – Y lies apart.
+# A –2– h –8– B is single track; B –6– C is double, in three blocks. X – Y and P – R lie apart.
 # Trains 1 and 2 run at 1 km a minute towards each other, and meet at km 8 at 06:08.
 STUDY = {
     "timetables/base.csv": timetable(
@@ -28,14 +28,18 @@ STUDY = {
         "11 Os: X 6:00, Y 6:10",
         "13 Os: X 6:30, Y 6:40",
         "15 Os: X 7:00, Y 7:10",
+        "21 Os: P 12:00, Q 12:02, R 12:04",
     ),
-    "network/points.csv": "point,kind\nh,halt\n" + "".join(f"{p},station\n" for p in "ABCXY"),
+    "network/points.csv": "point,kind\nh,halt\n" + "".join(f"{p},station\n" for p in "ABCXYPQR"),
     "network/links.csv": """
         from,to,tracks,length_km,blocks,line
         A,h,1,2,,Main
         h,B,1,8,,Main
         B,C,2,6,3,Main
         X,Y,2,5,,Apart
+        P,Q,1,2,,
+        Q,R,1,2,,
+        P,R,1,3.9,,
     """,
 }
 
@@ -86,6 +90,10 @@ def test_a_corridor_counts_from_its_own_start(view):
     back = corridor.between(view, "C", "h")
     assert back.points["point", "km"].rows() == [("C", 0), ("B", 6), ("h", 14)]
     assert corridor.between(view, "A", "X") is corridor.between(view, "A", "A") is None
+
+
+def test_a_corridor_keeps_to_the_trains_beside_an_unused_shortcut(view):
+    assert corridor.between(view, "R", "P").path == ["R", "Q", "P"]
 
 
 def test_paths_show_stops_and_tell_interpolated_times_apart(view):
@@ -142,11 +150,13 @@ def test_layers_follow_a_corridor_that_runs_against_the_sections(view):
 @pytest.mark.parametrize(("ends", "km"), [("AC", 8), ("Ch", 8), ("BA", 2)])
 def test_opposing_trains_are_marked_where_they_meet(view, ends, km):
     way = corridor.between(view, *ends)
-    found = diagram_data.conflicts(view, way, MORNING)
+    legs = diagram_data.legs(view, way)
+    found = diagram_data.conflicts(view, way, MORNING, legs)
     assert found["conflict_kind", "first_train", "second_train"].rows() == [("opposing", "1", "2")]
     mark = draw(view, way, MORNING, conflicts=found).data[-1]
+    assert mark.x == pytest.approx([at(6, 8)], abs=20)
     assert mark.y == pytest.approx([km], abs=0.3)
-    assert diagram_data.conflicts(view, way, NIGHT).is_empty()
+    assert diagram_data.conflicts(view, way, NIGHT, legs).is_empty()
 
 
 def test_extra_paths_are_highlighted_and_may_skip_points(view):

@@ -24,14 +24,17 @@ _STYLES = {
     ("Ex",): (charts.PURPLE, 1.8),
 }
 _MARKS = {
-    "doubt": {"symbol": "circle-open", "size": 12, "color": charts.ORANGE, "line_width": 2},
-    "conflict": {"symbol": "x", "size": 13, "color": charts.VERMILION},
+    "doubt": {"symbol": "circle-open", "size": 9, "color": charts.ORANGE, "line_width": 1.5},
+    "conflict": {"symbol": "x", "size": 11, "color": charts.VERMILION},
 }
 # Red, green and blue, for trains down and up the sheet.
 _BOX_COLOURS = {
     "occupations": ("86, 180, 233", "230, 159, 0"),
     "blocking_times": ("0, 114, 178", "213, 94, 0"),
 }
+_HALO = "1px 1px 1px white, -1px -1px 1px white, 1px -1px 1px white, -1px 1px 1px white"
+# Above this many seconds across, lines are drawn thinner.
+_WIDE_S = 6 * 3600
 # The browser decides the width. Numbers are spaced for a laptop's.
 _WIDTH_PX, _LETTER_PX = 700, 6
 
@@ -53,8 +56,9 @@ def diagram(
     chart = sheet(language, corridor, span)
     for name, boxes in (layers or {}).items():
         _add_boxes(chart, language, corridor, name, boxes)
+    thin = 0.55 if span.end_s - span.start_s > _WIDE_S else 1
     drawn = [
-        (", ".join(kinds), colour, width, legs.filter(pl.col("kind").is_in(kinds)))
+        (", ".join(kinds), colour, width * thin, legs.filter(pl.col("kind").is_in(kinds)))
         for kinds, (colour, width) in _STYLES.items()
     ]
     if extra is not None and extra.height:
@@ -65,7 +69,7 @@ def diagram(
         _add_paths(chart, name, {"color": colour, "width": width}, rows)
     numbers = _Numbers(corridor, span)
     for name, colour, _, rows in reversed(drawn):
-        font = {"color": colour, "size": 10, "shadow": "auto"}
+        font = {"color": colour, "size": 11, "shadow": _HALO}
         chart.add_scatter(**numbers.place(rows), textfont=font, legendgroup=name)
     if (legs["from_interpolated"] | legs["to_interpolated"]).any():
         _add_key(chart, language.text("diagram.interpolated"), {"color": _SLATE, "dash": "4px,3px"})
@@ -174,19 +178,19 @@ def _add_boxes(
 
 
 def _add_conflicts(chart: go.Figure, language: Language, conflicts: pl.DataFrame) -> None:
-    stretches = conflicts["time_s", "double_from_km", "double_to_km"].drop_nulls().rows()
+    stretches = conflicts["mark_s", "double_from_km", "double_to_km"].drop_nulls().rows()
     if stretches:
         chart.add_scatter(
             **strokes([(time, one), (time, other)] for time, one, other in stretches)
             | {"showlegend": True},
-            name=language.label("second_track"),
+            name=language.label("second_track").lower(),
             line={"color": "rgba(213, 94, 0, 0.3)", "width": 7},
         )
     for certainty, marker in _MARKS.items():
         rows = conflicts.filter(certainty=certainty)
         if rows.height:
             chart.add_scatter(
-                x=rows["time_s"].to_list(),
+                x=rows["mark_s"].to_list(),
                 y=rows["km"].to_list(),
                 mode="markers",
                 marker=marker,

@@ -26,7 +26,8 @@ COLUMNS = (
 )
 
 _SHIFTS = """
-    select train_id, seq as passage, unnest(range(seq, exit_seq)) as event, shift_s
+    select train_id, seq as passage, unnest(range(seq, exit_seq)) as event,
+        cast(shift_s as bigint) as shift_s
     from compressed_runs as c
     inner join occupations using (scenario, train_id, seq)
     where scenario = $scenario and window_name = $window and line = $line

@@ -45,6 +45,7 @@ _BLOCKING_TIMES = """
 """
 _CONFLICTS = """
     select from_point, to_point, section_id, meet_km, double_from_km, double_to_km, time_s,
+        first_train_id,
         if(from_point = to_point, from_point, from_point || ' – ' || to_point) as conflict_place,
         kind as conflict_kind, certainty, first_train, second_train, shortfall_min,
         double_from_point || ' – ' || double_to_point as second_track,
@@ -138,29 +139,63 @@ def _boxes(rows: pl.DataFrame, corridor: Corridor) -> pl.DataFrame:
     return placed.with_columns(down=pl.col("forward") == pl.col("along"))
 
 
-def conflicts(selection: Selection, corridor: Corridor, span: Span) -> pl.DataFrame:
-    """Those of the span by time, at `km`: a point, where the trains meet, or mid-section."""
-    stations = corridor.points.unique("point", keep="first")
-    ends = pl.col("from_point", "to_point").replace_strict(
-        stations["point"], stations["km"], default=None
-    )
+def conflicts(
+    selection: Selection, corridor: Corridor, span: Span, legs: pl.DataFrame
+) -> pl.DataFrame:
+    """Those of the span by time, to be marked at `mark_s` and `km`. `legs` are the whole day's.
+
+    The mark is at the station, where the trains meet, at the start of a run, or mid-section.
+    """
+    stations = corridor.points.unique("point", keep="first").select(from_point="point", km="km")
     sections = corridor.sections.unique("section_id", keep="first")
     middle = (pl.col("top_km") + pl.col("bottom_km")) / 2
-    return (
+    in_station = pl.col("from_point") == pl.col("to_point")
+    found = (
         _ask(selection, _CONFLICTS, corridor)
-        .with_columns(time_s=(pl.col("time_s") - span.start_s) % DAY_S + span.start_s)
-        .filter(pl.col("time_s") < span.end_s)
-        .join(sections, on="section_id", how="left", maintain_order="left")
+        .with_row_index()
+        .join(stations, on="from_point", how="left")
+        .join(sections, on="section_id", how="left")
         .with_columns(
-            km=pl.when(
-                (pl.col("from_point") == pl.col("to_point")) | pl.col("section_id").is_null()
-            )
-            .then(pl.coalesce(ends))
-            .otherwise(corridor_km("meet_km").fill_null(middle).clip("top_km", "bottom_km")),
-            double_from_km=corridor_km("double_from_km"),
-            double_to_km=corridor_km("double_to_km"),
+            corridor_km(km).alias(km) for km in ("meet_km", "double_from_km", "double_to_km")
         )
-        .sort("time_s", maintain_order=True)
+        .with_columns(pl.col("meet_km").fill_null(middle).clip("top_km", "bottom_km"))
+    )
+    return (
+        found.join(_on_first_train(found, legs), on="index", how="left")
+        .with_columns(
+            km=pl.when(in_station).then("km").otherwise(pl.coalesce("leg_km", "meet_km")),
+            time_s=(pl.col("time_s") - span.start_s) % DAY_S + span.start_s,
+        )
+        .with_columns(
+            mark_s=(pl.col("time_s") + pl.col("later_s").fill_null(0)).clip(
+                span.start_s, span.end_s
+            )
+        )
+        # A run that leaves the corridor at once has no place on it.
+        .filter(pl.col("time_s") < span.end_s, pl.col("km").is_not_null())
+        .sort("time_s", "index")
+    )
+
+
+def _on_first_train(found: pl.DataFrame, legs: pl.DataFrame) -> pl.DataFrame:
+    """Where the first train passes `meet_km`, or makes the run, and how long after `time_s`."""
+    share = (pl.col("meet_km") - pl.col("from_km")) / (pl.col("to_km") - pl.col("from_km"))
+    shares_end = (pl.col("from_point") == pl.col("from_point_leg")) | (
+        pl.col("to_point") == pl.col("to_point_leg")
+    )
+    is_run = pl.col("section_id").is_null()
+    time = pl.col("start_s") + share.fill_null(0) * (pl.col("end_s") - pl.col("start_s"))
+    return (
+        found.join(legs, left_on="first_train_id", right_on="train_id", suffix="_leg")
+        .filter(pl.col("from_point") != pl.col("to_point"))
+        .filter(share.is_between(0, 1) | (is_run & shares_end))
+        .select(
+            "index",
+            leg_km=pl.coalesce("meet_km", "from_km"),
+            later_s=(time - pl.col("time_s") + DAY_S // 2) % DAY_S - DAY_S // 2,
+        )
+        .sort(pl.col("later_s").abs(), "leg_km")
+        .unique("index", keep="first")
     )
 
 

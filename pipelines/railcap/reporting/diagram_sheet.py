@@ -13,7 +13,7 @@ from railcap.reporting.diagram_data import Span
 from railcap.reporting.language import Language
 
 LABEL_PX = 13
-_TOP_PX, _BOTTOM_PX = 30, 110
+_TOP_PX, _BOTTOM_PX = 30, 80
 _PADDING_PX = 10
 _LONGEST_NAME = 34
 _RANKS = {"station": 1, "junction": 2, "halt": 3, "block": 4}
@@ -24,7 +24,7 @@ _STRONG, _FAINT = "rgba(128, 128, 128, 0.55)", "rgba(128, 128, 128, 0.16)"
 
 def height_px(corridor: Corridor) -> int:
     """From the first point to the last."""
-    return min(max(24 * corridor.points.height, 360), 900)
+    return min(max(24 * corridor.points.height, 440), 900)
 
 
 def px_per_km(corridor: Corridor) -> float:
@@ -66,7 +66,7 @@ def sheet(language: Language, corridor: Corridor, span: Span) -> go.Figure:
         margin={"t": _TOP_PX, "b": _BOTTOM_PX, "r": 25},
         legend={"x": 0, "xanchor": "left", "y": -0.01, "yanchor": "top", "font_size": 11},
         xaxis={
-            "domain": [0.025, 1],
+            "domain": [0.04, 1],
             "side": "top",
             "range": [span.start_s, span.end_s],
             "tickvals": ticks,
@@ -75,7 +75,7 @@ def sheet(language: Language, corridor: Corridor, span: Span) -> go.Figure:
             "gridcolor": "rgba(128, 128, 128, 0.35)",
             "minor": {"dtick": fine, "tick0": 0, "showgrid": True, "gridcolor": _FAINT},
         },
-        xaxis2={"domain": [0, 0.02], "range": [-2.5, 2.5], "visible": False, "fixedrange": True},
+        xaxis2={"domain": [0, 0.035], "range": [-2, 2], "visible": False, "fixedrange": True},
         yaxis={
             "anchor": "x2",
             "range": [corridor.length_km + padding, -padding],
@@ -98,7 +98,7 @@ def _name(language: Language, point: str, kind: str, km: float) -> str:
     half = _LONGEST_NAME // 2
     name = escape.chart(point if len(point) <= _LONGEST_NAME else f"{point[:half]}…{point[-half:]}")
     styled = f"<b>{name}</b>" if kind == "station" else name
-    return f"{styled}  {language.number(km, 1)}"
+    return f"{styled} · {language.number(km, 1)}"
 
 
 def _add_tracks(chart: go.Figure, language: Language, corridor: Corridor) -> None:
