@@ -24,7 +24,8 @@ with gathered as (
         source,
         format('{} needs {:.0f} s and has {} s', vehicle, technical_s, scheduled_s) as detail
     from hop_times
-    where technical_s > scheduled_s + 0.5 and entry_s between 0 and 86399
+    -- A shortfall that shows as 0.0 min is the rounding of lengths.
+    where technical_s > scheduled_s + 3 and entry_s between 0 and 86399
 )
 
 select

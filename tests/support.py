@@ -2,6 +2,7 @@
 
 import tempfile
 import textwrap
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -35,29 +36,36 @@ def run(source, **options):
     return railcap.open_result(railcap.run(source, out, **options))
 
 
-def build(source, *tables):
-    """The named tables, from just the steps that they need. Quick enough for property tests."""
+@contextmanager
+def _built(source, tables, folder):
     study = open_study(Path(source))
     makers = {table.name: step for step in STEPS for table in step.outputs}
-    log, done = Log(), set()
-    with tempfile.TemporaryDirectory() as folder:
-        warehouse = Warehouse(Path(folder) / "test.duckdb")
+    log, made, warehouse = Log(), {}, Warehouse(Path(folder) / "test.duckdb")
 
-        def make(name):
-            step = makers[name]
-            if step.name not in done:
-                done.add(step.name)
-                for needed in step.inputs:
-                    make(needed)
-                for table, frame in zip(step.outputs, step.run(study, warehouse, log), strict=True):
-                    warehouse.write(table, frame)
-                if log.errors:
-                    raise railcap.InputError(log.errors)
+    def make(name):
+        step = makers[name]
+        if name not in made:
+            for needed in step.inputs:
+                make(needed)
+            for table, frame in zip(step.outputs, step.run(study, warehouse, log), strict=True):
+                warehouse.write(table, frame)
+                made[table.name] = table
+            if log.errors:
+                raise railcap.InputError(log.errors)
 
-        with warehouse.connected():
-            for name in tables:
-                make(name)
-            frames = [warehouse.read(name) for name in tables]
+    with warehouse.connected():
+        warehouse.record("test", [])
+        made["step_findings"] = TABLES["step_findings"]
+        makers["step_findings"] = None
+        for name in tables:
+            make(name)
+        yield warehouse, made.values()
+
+
+def build(source, *tables):
+    """The named tables, from just the steps that they need. Quick enough for property tests."""
+    with tempfile.TemporaryDirectory() as folder, _built(source, tables, folder) as (warehouse, _):
+        frames = [warehouse.read(name) for name in tables]
     return frames[0] if len(frames) == 1 else frames
 
 
@@ -93,3 +101,11 @@ def timetable(*trains):
 def rows(frame, *columns, **where):
     """The given columns of the rows that match, as tuples."""
     return (frame.filter(**where) if where else frame).select(columns).rows()
+
+
+def quick_result(source, *tables):
+    """A result with just the named tables and those that they are built from."""
+    target = Path(tempfile.mkdtemp(dir=_RESULTS.name)) / "quick.duckdb"
+    with _built(source, ["settings", "scenarios", *tables], target.parent) as (warehouse, made):
+        warehouse.publish(made, target)
+    return railcap.open_result(target)

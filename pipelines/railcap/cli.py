@@ -146,6 +146,64 @@ def export(
     terminal.say(f"Wrote {to}")
 
 
+@app.command()
+def paths(
+    result: ResultFile,
+    start: Annotated[str, typer.Option("--from", help="The first point.")],
+    end: Annotated[str, typer.Option("--to", help="The last point.")],
+    via: Annotated[list[str] | None, typer.Option(help="A point on the way; may repeat.")] = None,
+    scenario: Annotated[str | None, typer.Option(help="Default: the first.")] = None,
+    window: Annotated[
+        str | None, typer.Option(help="When it leaves. Default: the service window.")
+    ] = None,
+    like: Annotated[
+        str | None, typer.Option(help="A train to copy. Default: a stopping train.")
+    ] = None,
+    vehicle: Annotated[str | None, typer.Option(help="Compute the run for this vehicle.")] = None,
+    stop: Annotated[
+        list[str] | None, typer.Option(help="The vehicle's stops; may repeat. Default: all.")
+    ] = None,
+    category: Annotated[str, typer.Option(help="The vehicle's category of train.")] = "Os",
+    dwell: Annotated[int, typer.Option(help="The vehicle's seconds at each stop.")] = 30,
+    max_wait: Annotated[float, typer.Option(help="The most minutes that it may lose.")] = 20,
+    every: Annotated[int | None, typer.Option(help="Repeat it every so many minutes.")] = None,
+    both_ways: Annotated[bool, typer.Option("--both-ways", help="Find a path back, too.")] = False,
+    save: Annotated[
+        Path | None, typer.Option(help="A study to add the path to as a scenario.")
+    ] = None,
+    name: Annotated[str, typer.Option(help="That scenario's name.")] = "extra",
+    option: Annotated[
+        int, typer.Option(help="The option to save; 0 for all that fit together.")
+    ] = 1,
+) -> None:
+    """Find where one more train fits."""
+    from railcap.capacity.paths import PathRequest, find_paths
+    from railcap.reporting.paths import describe, save_as_scenario
+    from railcap.warehouse import open_result
+
+    request = PathRequest(
+        start,
+        end,
+        via or (),
+        scenario,
+        window,
+        like,
+        vehicle,
+        stop or None,
+        category,
+        dwell,
+        max_wait,
+        every,
+        both_ways,
+    )
+    with open_result(result) as opened:
+        found = find_paths(opened, request)
+        terminal.console().print(*describe(found), sep="\n")
+        if save:
+            save_as_scenario(found, option or None, opened, save, name)
+            terminal.say(f"Added the scenario {name} to {save}. Run the study again to see it.")
+
+
 def _build(
     source: Path,
     out: Path | None = None,

@@ -17,7 +17,7 @@ def near_pairs(spans: pl.DataFrame, place: str, start: str, end: str) -> pl.Data
 
     The second's columns end in `_2`. It sweeps sorted starts, so it costs what it returns.
     """
-    spans = spans.sort(place, start, "train_id")
+    spans = spans.sort(pl.col(place).rank("dense"), start, maintain_order=True)
     # Each place gets a stretch of the time axis to itself.
     offset = spans[place].rle_id().to_numpy().astype(np.int64) * 1000 * DAY_S
     starts, ends = spans[start].to_numpy() + offset, spans[end].to_numpy() + offset
@@ -33,7 +33,10 @@ def passages(events: pl.DataFrame, stretch_links: pl.DataFrame) -> pl.DataFrame:
     """Runs from end to end of a stretch. `stretch_links` has each link in both directions."""
     following = {name: pl.col(name).shift(-1) for name in ("point", "arrival_s", "uncertainty_s")}
     runs = (
-        events.with_columns(
+        events.select(
+            "train_id", "train", "point", "arrival_s", "departure_s", "uncertainty_s", "coupled_to"
+        )
+        .with_columns(
             to_point=following["point"],
             exit_s=following["arrival_s"],
             exit_doubt_s=following["uncertainty_s"],

@@ -62,12 +62,12 @@ def summarise(result: Result) -> Iterator[RenderableType]:
 
 
 def _scenario(result: Result, scenario: str) -> Iterator[RenderableType]:
-    yield from _table(
+    yield from text_table(
         ["Busiest sections", "Window", "Trains", "Minutes", "Occupancy", "Rating", "Headways"],
         ["", "", ",", ".1f", ".2f", "", ""],
         result.query(_BUSIEST, [scenario, _SHOWN]).iter_rows(),
     )
-    yield from _table(
+    yield from text_table(
         [
             "Strongest relations",
             "Commuters",
@@ -88,7 +88,7 @@ def _scenario(result: Result, scenario: str) -> Iterator[RenderableType]:
         yield from (Text(f"- {message}") for message in assumed)
 
 
-def _table(
+def text_table(
     headers: Sequence[str], formats: Sequence[str], rows: Iterable[Sequence[Any]]
 ) -> Iterator[RenderableType]:
     table = Table(box=None, pad_edge=False)

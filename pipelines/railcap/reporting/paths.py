@@ -1,0 +1,82 @@
+"""Free paths in words, and as a new scenario of their study."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from railcap.capacity.paths import FreePaths
+from railcap.clock import format_time
+from railcap.findings import InputError
+from railcap.reporting.export import write_whole
+from railcap.reporting.summary import text_table
+from railcap.study import SETTINGS_FILE, Scenario, open_study
+from railcap.warehouse import Result
+
+
+def describe(found: FreePaths) -> Iterator[RenderableType]:
+    where = f"in {found.window} (scenario {found.scenario})"
+    if found.blocking_section:
+        yield Text(f"No path fits {where}. None gets through {found.blocking_section}.", "bold")
+    else:
+        yield Text(f"More trains that fit together {where}: at least {found.more_trains}.", "bold")
+    rows = (
+        (
+            option,
+            f"{start} → {end}",
+            format_time(first) + (f"–{format_time(latest)}" if latest > first else ""),
+            format_time(arrival),
+            lost,
+            waits,
+        )
+        for option, start, end, first, latest, arrival, lost, waits in found.options.iter_rows()
+    )
+    headers = ["Option", "Route", "Leaves", "Arrives", "Minutes lost", "Waits"]
+    yield from text_table(headers, ["d", "", "", "", ".1f", ""], rows)
+    yield Text()
+    yield from (Text(f"- {note}") for note in found.notes)
+
+
+def save_as_scenario(
+    found: FreePaths, option: int | None, result: Result, folder: Path, name: str
+) -> None:
+    """Add a scenario to the study: the one searched, with an option or all the packed paths."""
+    study = open_study(folder)
+    known = {scenario.name: scenario for scenario in study.scenarios}
+    target = folder / "planning" / "paths" / f"{name}.csv"
+    if study.folder is None or found.scenario not in known:
+        cause = f"It is not a study with the scenario {found.scenario!r}."
+    elif not re.fullmatch(r"[\w-]+", name):
+        cause = f"{name!r} will not do as a name. Use letters, digits, - and _."
+    elif name in known or target.exists():
+        cause = f"It already has a scenario {name!r}. Choose another name."
+    else:
+        cause = ""
+    if cause or study.folder is None:
+        raise InputError.of("cannot_write", cause, file=str(folder))
+
+    base = known[found.scenario]
+    date = result.query("select date from scenarios where scenario = ?", [base.name]).item()
+    # Declaring one scenario replaces those that timetables/ implied, so they are written out too.
+    tables = [] if study.settings.scenarios else [_table(own.name, own) for own in study.scenarios]
+    tables.append(
+        _table(name, base, target.relative_to(folder).as_posix())
+        + (f"date = {date}\n" if date else "")
+    )
+    settings = study.folder / SETTINGS_FILE
+    write_whole(target, found.timetable_csv(option).encode())
+    write_whole(
+        settings, (settings.read_bytes() if settings.is_file() else b"") + "".join(tables).encode()
+    )
+
+
+def _table(name: str, scenario: Scenario, *more_timetables: str) -> str:
+    def quoted(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    timetables = [*(file.label for file in scenario.timetables), *more_timetables]
+    network = "".join(f"network = {quoted(folder)}\n" for folder in scenario.network_folders[1:])
+    return f"\n[scenarios.{quoted(name)}]\ntimetable = {quoted(timetables)}\n{network}"
