@@ -25,7 +25,7 @@ KNOWN_FILES = {
         "dwells",
         "timed_runs",
     ),
-    "demand": ("places", "commuting", "counts*"),
+    "demand": ("places", "commuting", "counts*", "growth", "effects"),
 }
 
 

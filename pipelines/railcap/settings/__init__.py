@@ -7,7 +7,10 @@ from pydantic import Field, model_validator
 
 from railcap.clock import DAY_S
 from railcap.settings.base import Fraction, NotNegative, Positive, Section, Texts, Time
+from railcap.settings.counts import CountsSettings
+from railcap.settings.crowding import CrowdingSettings
 from railcap.settings.demand import DemandSettings as DemandSettings
+from railcap.settings.forecast import ForecastSettings
 from railcap.settings.running import RunningSettings
 from railcap.settings.signalling import SignallingSettings
 
@@ -97,6 +100,9 @@ class Settings(Section):
     running: RunningSettings = RunningSettings()
     signalling: SignallingSettings = SignallingSettings()
     demand: DemandSettings = DemandSettings()
+    counts: CountsSettings = CountsSettings()
+    forecast: ForecastSettings = ForecastSettings()
+    crowding: CrowdingSettings = CrowdingSettings()
     columns: dict[str, dict[str, str]] = {}
     aliases: dict[str, str] = {}
 
