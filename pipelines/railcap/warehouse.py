@@ -58,6 +58,10 @@ class Warehouse:
             connection.execute("set disabled_optimizers = 'join_order'")
             self._connection = connection
             try:
+                self._execute_with(
+                    STEP_FINDINGS.empty(),
+                    "create table if not exists step_findings as from incoming",
+                )
                 yield connection
             finally:
                 self._connection = None
@@ -79,12 +83,10 @@ class Warehouse:
         rows = STEP_FINDINGS.rows(
             {"step": step, **asdict(found)} for found in dict.fromkeys(findings)
         )
-        self._execute_with(
-            rows,
-            "create table if not exists step_findings as from incoming limit 0; "
-            f"delete from step_findings where step = {_literal(step)}; "
-            "insert into step_findings from incoming",
-        )
+        with self.connected() as connection:
+            connection.execute("delete from step_findings where step = ?", [step])
+        if rows.height:
+            self._execute_with(rows, "insert into step_findings from incoming")
 
     def findings(self, severity: str | None = None) -> list[Finding]:
         """What the steps have recorded so far, in the order of files and rows."""

@@ -28,4 +28,6 @@ def one_off_instance(folder: Path, on_step: Callable[[str], None]) -> Iterator[d
 
         instance.handle_new_event = handle  # type: ignore[method-assign]
         instance.get_asset_records = lambda *_, **__: []  # type: ignore[method-assign]
+        nothing = dg.EventRecordsResult([], cursor="", has_more=False)
+        instance.fetch_observations = lambda *_, **__: nothing  # type: ignore[method-assign]
         yield instance
