@@ -8,6 +8,8 @@ from ui import address, sidebar, view
 PAGES = {
     "occupancy": ":material/train:",
     "diagram": ":material/ssid_chart:",
+    "reliability": ":material/schedule:",
+    "paths": ":material/add_road:",
     "running": ":material/speed:",
     "relations": ":material/swap_horiz:",
     "loads": ":material/groups:",

@@ -9,6 +9,7 @@ from railcap.clock import DAY_S
 from railcap.settings.base import Fraction, NotNegative, Positive, Section, Texts, Time
 from railcap.settings.counts import CountsSettings
 from railcap.settings.crowding import CrowdingSettings
+from railcap.settings.delays import DelaySettings
 from railcap.settings.demand import DemandSettings as DemandSettings
 from railcap.settings.forecast import ForecastSettings
 from railcap.settings.running import RunningSettings
@@ -99,6 +100,7 @@ class Settings(Section):
     capacity: CapacitySettings = CapacitySettings()
     running: RunningSettings = RunningSettings()
     signalling: SignallingSettings = SignallingSettings()
+    delays: DelaySettings = DelaySettings()
     demand: DemandSettings = DemandSettings()
     counts: CountsSettings = CountsSettings()
     forecast: ForecastSettings = ForecastSettings()

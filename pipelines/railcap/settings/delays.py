@@ -1,0 +1,28 @@
+"""The [delays] table of study.toml."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from railcap.settings.base import NotNegative, Positive, Section
+
+
+def _probability(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError("a probability lies between 0 and 1: write 0.33 for 33 %")
+    return value
+
+
+class CategoryDelays(Section):
+    """What a study changes for one category. What it leaves out keeps its default."""
+
+    priority: Positive | None = None
+    delay_probability: Annotated[float, AfterValidator(_probability)] | None = None
+    mean_delay_min: Annotated[NotNegative, Field(le=1440)] | None = None
+    knock_on_limit_min: Positive | None = None
+
+
+class DelaySettings(Section):
+    replications: Annotated[int, Field(ge=1, le=10_000_000)] = 500
+    seed: int = 1
+    categories: dict[str, CategoryDelays] = {}
