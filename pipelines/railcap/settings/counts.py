@@ -1,7 +1,20 @@
 """The [counts] table of study.toml."""
 
-from railcap.settings.base import Section
+from typing import Self
+
+from pydantic import model_validator
+
+from railcap.settings.base import NotNegative, Section, Texts
 
 
 class CountsSettings(Section):
-    pass
+    weak_below: NotNegative = 1000
+    strong_above: NotNegative = 2000
+    whole_day_hours: NotNegative = 12
+    working_days: Texts = []
+
+    @model_validator(mode="after")
+    def _limits_are_in_order(self) -> Self:
+        if self.weak_below > self.strong_above:
+            raise ValueError("weak_below must not be more than strong_above")
+        return self
