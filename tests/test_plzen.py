@@ -16,8 +16,8 @@ def plzen():
 
 
 def minutes(plzen, vehicle, start, end):
-    where = {"scenario": "prestice", "vehicle": vehicle, "from_point": start, "to_point": end}
-    [(seconds,)] = rows(plzen["running_times"], "technical_s", **where)
+    where = {"vehicle": vehicle, "from_point": start, "to_point": end}
+    [(seconds,)] = set(rows(plzen["running_times"], "technical_s", **where))
     return seconds / 60
 
 
