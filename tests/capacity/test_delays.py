@@ -1,5 +1,8 @@
 import math
+import os
 import shutil
+import subprocess
+import sys
 import tracemalloc
 
 import numba
@@ -182,6 +185,31 @@ def test_a_kernel_with_nowhere_to_cache_still_compiles():
     values = np.zeros(1)
     delay_kernel._compiled(space["fill"])(values)
     assert values[0] == 7
+
+
+LOAD = """
+import sys, delay_kernel
+sys.modules["railcap.capacity.delay_kernel"] = delay_kernel
+import numpy as np
+from railcap.capacity.delay_tracks import Track, random_keys, simulate_track
+ones, cells = np.ones(2), np.zeros((2, 1), np.int64)
+track = Track(np.array([0.0, 60]), random_keys(1, "ab"), 0 * ones, ones, ones, np.full((2, 2), 180.0), cells)
+waited = simulate_track(track, 1).total_s[0]
+print(waited, len(delay_kernel.replicate.stats.cache_hits), "scipy.linalg" in sys.modules)
+"""
+
+
+def test_a_kernel_in_an_unwritable_folder_is_cached_and_loads_without_scipy_linalg(tmp_path):
+    shutil.copy(delay_kernel.__file__, tmp_path)
+    # A file in the cache folder's place stops an administrator too, which permissions do not.
+    (tmp_path / "__pycache__").touch()
+    environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", LOAD], cwd=tmp_path, env=environment).split()
+        for _ in range(2)
+    )
+    assert first[:2] == [b"120.0", b"0"]
+    assert second == [b"120.0", b"1", b"False"]
 
 
 def test_defaults_are_richter_s_but_for_sv(shared):
