@@ -38,7 +38,7 @@ def _load_without_compiler(kernel: Any) -> None:
     Cached code needs only numba's runtime. This uses private names, so on any failure the usual
     way is taken.
     """
-    from numba.core.runtime import rtsys
+    from numba.core.runtime.nrt import rtsys
 
     usual, bare = kernel._cache.load_overload, kernel._cache._load_overload
 

@@ -180,7 +180,9 @@ def _rated(
     mean = pl.col("mean")
     spread = (pl.col("square") - mean**2).clip(0)
     # One replication has no spread, and so no interval.
-    half = _Z * (spread / (replications - 1)).sqrt() if replications > 1 else pl.lit(None, float)
+    half = (
+        _Z * (spread / (replications - 1)).sqrt() if replications > 1 else pl.lit(None, pl.Float64)
+    )
     totals = by_cell.select(
         total_min=mean,
         total_low_min=(mean - half).clip(0),
