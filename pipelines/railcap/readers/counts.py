@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
@@ -9,7 +10,15 @@ from railcap.findings import Log
 from railcap.readers import layouts, ride
 from railcap.readers.archive import open_archive
 from railcap.readers.grid import parse_grids, read_grids
-from railcap.readers.headers import Header, Layout, best_header, check_header, find_header, fold
+from railcap.readers.headers import (
+    Column,
+    Header,
+    Layout,
+    best_header,
+    check_header,
+    find_header,
+    fold,
+)
 from railcap.readers.rows import report
 from railcap.readers.section_counts import read_sections, wide_header
 from railcap.readers.tabular import name_key, read_rows, without_duplicates
@@ -18,7 +27,11 @@ from railcap.study import InputFile, Study
 from railcap.tables.counts import PERIOD, SECTION_COUNTS, STATION_COUNTS
 from railcap.tables.demand import TRAIN_COUNTS
 
-_LAYOUTS = (layouts.TRAIN_COUNTS, layouts.STATION_COUNTS, layouts.SECTION_COUNTS)
+_SEATS = Column("amount", "seats offered, sedadla, počet sedadel, místa k sezení")
+_SECTIONS = replace(
+    layouts.SECTION_COUNTS, columns={**layouts.SECTION_COUNTS.columns, "seats": _SEATS}
+)
+_LAYOUTS = (layouts.TRAIN_COUNTS, layouts.STATION_COUNTS, _SECTIONS)
 _EXCHANGE = ("boardings", "alightings")
 
 
@@ -43,10 +56,14 @@ def read_station_counts(study: Study, log: Log) -> pl.DataFrame:
 
 
 def read_section_counts(study: Study, log: Log) -> pl.DataFrame:
-    frames = map(SECTION_COUNTS.conform, _files(study, layouts.SECTION_COUNTS, log))
+    frames = map(SECTION_COUNTS.conform, _files(study, _SECTIONS, log))
     ends = [name_key(end, study.settings) for end in ("from_point", "to_point")]
     rows = pl.concat([SECTION_COUNTS.empty(), *frames])
     return without_duplicates(rows, [*ends, *map(pl.col, PERIOD)], SECTION_COUNTS.key, log)
+
+
+def is_synthetic(file: InputFile) -> bool:
+    return bool(re.search("synthetic|syntetick", fold(file.path.name)))
 
 
 def _files(study: Study, layout: Layout, log: Log) -> Iterator[pl.DataFrame]:
@@ -55,8 +72,7 @@ def _files(study: Study, layout: Layout, log: Log) -> Iterator[pl.DataFrame]:
         opening = log if layout is layouts.TRAIN_COUNTS else Log()
         with opening.catching():
             if (rows := _read(file, layout, study.settings, opening, log)) is not None:
-                is_synthetic = bool(re.search("synthetic|syntetick", fold(file.path.name)))
-                yield rows.with_columns(is_synthetic=is_synthetic)
+                yield rows.with_columns(is_synthetic=is_synthetic(file))
 
 
 def _read(
@@ -78,10 +94,10 @@ def _read(
         header = find_header(header.grid, layouts.TRAIN_COUNTS, settings)
     if not header.is_complete:
         check_header(header, settings, opening)
-    kind = header.layout if header.layout in _LAYOUTS else layouts.SECTION_COUNTS
+    kind = header.layout if header.layout in _LAYOUTS else _SECTIONS
     if kind is layout:
         with log.catching():
-            read = read_sections if layout is layouts.SECTION_COUNTS else read_rows
+            read = read_sections if layout is _SECTIONS else read_rows
             return read(header, settings, log)
     return None
 

@@ -32,6 +32,12 @@ SECTION_COUNTS = declare(
     "section_counts",
     "One row per section, period, line and direction of demand/counts*.",
     [*BETWEEN, *PERIOD],
-    {**BETWEEN, **PERIOD, "passengers": number("Passengers on the section.", ge=0), **_SOURCE},
+    {
+        **BETWEEN,
+        **PERIOD,
+        "passengers": number("Passengers on the section.", ge=0),
+        "seats": number("Seats offered to those passengers.", null=True, gt=0),
+        **_SOURCE,
+    },
     "inputs",
 )
