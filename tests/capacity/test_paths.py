@@ -80,6 +80,8 @@ def test_the_blocking_section_is_named(tmp_path):
     result = line(tmp_path, [MODEL, "2 Os: C 5:50, B 8:00"])
     found = find_paths(result, PathRequest("A", "D", like="1"))
     assert (found.more_trains, found.blocking_section) == (0, "B – C")
+    # From 6:59:30 it is at B by 7:04:30, and may go on at 8:01.
+    assert found.notes[-1] == "A path does fit if it may lose 56.5 min."
 
 
 @pytest.mark.parametrize(

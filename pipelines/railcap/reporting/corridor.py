@@ -1,18 +1,14 @@
 """A corridor: a run of points with their distances, along a line or between any two points."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import polars as pl
 
-from railcap.network.graph import Graph
+from railcap.network.busy_route import with_the_trains
 from railcap.network.routing import both_ways, link_graph
 from railcap.reporting.selection import Query, Selection
-
-# A way that is at most this many times as long as a link runs beside it.
-_BESIDE = 1.25
 
 # Busiest first, so that a page opens on something worth seeing.
 LINES = Query(
@@ -123,27 +119,7 @@ def between(selection: Selection, start: str, end: str) -> Corridor | None:
     path = graph.shortest(start, end)
     if not path or len(path) < 2:
         return None
-    trains = Counter({(one, other): n for one, other, n in selection.rows(_TRAFFIC).rows()})
-    return along(
-        selection,
-        _with_the_trains(
-            path, graph, trains + Counter({link[::-1]: n for link, n in trains.items()})
-        ),
-    )
-
-
-def _with_the_trains(path: list[str], graph: Graph, trains: Counter[tuple[str, str]]) -> list[str]:
-    """Swaps a link for a busier way beside it, as a few trains' shortcut would leave a gap."""
-    found = path[:1]
-    for link in pairwise(path):
-        km = graph.length(link)
-        graph.remove(*link)
-        beside = graph.shortest(*link, limit=_BESIDE * km) or []
-        graph.add(*link, km)
-        fewest = min((trains[leg] for leg in pairwise(beside)), default=0)
-        is_new = {*path, *found}.isdisjoint(beside[1:-1])
-        found += beside[1:] if fewest > trains[link] and is_new else link[1:]
-    return found
+    return along(selection, with_the_trains(path, graph, selection.rows(_TRAFFIC)))
 
 
 def along(selection: Selection, path: Sequence[str], line: str | None = None) -> Corridor:

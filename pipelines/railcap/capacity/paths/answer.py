@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -142,7 +142,12 @@ class _Finder:
             outward = search.path(slot)
             back, back_slots = self.search(self.legs[1], self.with_path(self.obstacles, outward))
             if back_slots:
-                best = min(back_slots, key=lambda other: back.lost[other])
+                arrived = slot + self.runs[0].calls[-1].arrival_s // STEP_S
+                # Of returns that lose as little, the first after the outward train has arrived.
+                best = min(
+                    back_slots,
+                    key=lambda other: (back.lost[other], (other - arrived) % self.departures),
+                )
                 pairs.append(
                     (search.lost[slot] + back.lost[best], slot, [outward, back.path(best)])
                 )
@@ -257,8 +262,21 @@ def find_paths(result: Result, request: PathRequest) -> FreePaths:
         pl.DataFrame(finder.events(0, packed), _EVENTS, orient="row"),
         len(packed) * len(finder.repeats),
         None if options else finder.blocking_section(),
-        _notes(scene, finder),
+        _notes(scene, finder) + ([] if options else _longer_wait(scene, request, window)),
     )
+
+
+def _longer_wait(scene: Scene, request: PathRequest, window: str) -> list[str]:
+    """Whether it is only the limit on waiting that blocks."""
+    patient = _Finder(
+        scene,
+        replace(request, max_wait_min=min(3 * request.max_wait_min + 30, 240), both_ways=False),
+        window,
+    )
+    least = patient.search(patient.legs[0], patient.obstacles)[0].lost[: patient.departures].min()
+    if request.max_wait_min * 60 < least * STEP_S < NEVER:
+        return [f"A path does fit if it may lose {least * STEP_S / 60:g} min."]
+    return []
 
 
 def _notes(scene: Scene, finder: _Finder) -> list[str]:

@@ -10,6 +10,7 @@ import polars as pl
 
 from railcap.capacity.paths.request import STEP_S, PathRequest, Scene
 from railcap.findings import InputError
+from railcap.network.busy_route import with_the_trains
 from railcap.network.routing import link_graph
 
 
@@ -43,11 +44,15 @@ def unhindered_runs(scene: Scene, request: PathRequest) -> list[Timings]:
     named = scene.find([request.start, *request.via, request.end])
     if named[0] == named[-1]:
         raise InputError.of("bad_request", f"It starts and ends at {named[0]}. Name two points.")
-    route = link_graph(scene.links).through(named)
+    graph = link_graph(scene.links)
+    route = graph.through(named)
     if route is None:
         raise InputError.of("no_route", f"No links lead from {named[0]} to {named[-1]}.")
     if len(set(route)) < len(route):
         raise InputError.of("no_route", "The route doubles back on itself. Search each part alone.")
+    if request.vehicle:
+        sql = "select from_point, to_point, count(*) from link_runs where scenario = ? group by all"
+        route = with_the_trains(route, graph, scene.result.query(sql, [scene.scenario]))
     bounds = set(scene.points.filter("bounds_section")["point"])
     runs = []
     for way in [1, -1] if request.both_ways else [1]:
@@ -198,4 +203,5 @@ def _with_stop_costs(scene: Scene, run: Timings) -> Timings:
         calls.append(
             replace(call, arrival_s=call.arrival_s + late_s, departure_s=call.departure_s + late_s)
         )
-    return replace(run, calls=calls)
+    slowed = f" Its vehicle needs {late_s} s more, which is added." if late_s else ""
+    return replace(run, calls=calls, basis=run.basis + slowed)
