@@ -13,6 +13,7 @@ PAGES = {
     "running": ":material/speed:",
     "relations": ":material/swap_horiz:",
     "loads": ":material/groups:",
+    "forecast": ":material/trending_up:",
     "findings": ":material/fact_check:",
 }
 

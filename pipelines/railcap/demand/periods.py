@@ -46,12 +46,12 @@ def read_period(
     number = (_MONTHS | _NUMERALS).get(" ".join(in_month))
     if not in_month:
         named = [word for word in rest if word in _MONTHS]
+        dated = re.search(rf"\b{year}-(\d\d)\b(?!-)|(?<![./])\b(\d\d?)/{year}", period or "")
         if len(named) == 1:
             number = _MONTHS[named[0]]
             rest.remove(named[0])
-        elif dated := re.search(rf"\b{year}-(\d\d)\b(?!-)|(?<![./])\b(\d\d?)/{year}", period or ""):
-            if number := _NUMERALS.get(digits := dated[1] or dated[2]):
-                rest.remove(digits)
+        elif dated and (number := _NUMERALS.get(digits := dated[1] or dated[2])):
+            rest.remove(digits)
     day = _words(day_type or "")
     if not day and "".join(rest) in _DAYS:
         day, rest = rest, []
