@@ -1,21 +1,22 @@
 """Passengers on each link of each counted train."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 
 import polars as pl
 
+from railcap.demand.balancing import NOISE
 from railcap.demand.journeys import Journey, Journeys, bare_number, best_fit
+from railcap.demand.matrix import Matrix
 from railcap.demand.tally import Row, Tally, figure
 from railcap.findings import Log
 from railcap.names import Matcher
 from railcap.network.points import point_matcher
+from railcap.tables.crowding import COUNTED_CALLS, STATION_MATRIX
 from railcap.tables.demand import COUNTED_RUNS
-
-# Counts may be means; a difference below this is float error, not a passenger.
-_NOISE = 1e-6
 
 
 def load_trains(
@@ -25,11 +26,12 @@ def load_trains(
     points: pl.DataFrame,
     vehicles: pl.DataFrame,
     aliases: Mapping[str, str],
+    windows: pl.DataFrame,
     log: Log,
-) -> pl.DataFrame:
-    """The `counted_runs` table."""
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The tables `counted_runs`, `counted_calls` and `station_matrix`."""
     if train_counts.is_empty():
-        return COUNTED_RUNS.empty()
+        return COUNTED_RUNS.empty(), COUNTED_CALLS.empty(), STATION_MATRIX.empty()
     for file in train_counts.filter("is_synthetic")["file"].unique().sort():
         message = "These counts are synthetic, and so is every load that comes from them."
         log.info("counts_synthetic", message, file=file)
@@ -40,22 +42,28 @@ def load_trains(
     wanted = sorted({run for train in counts for run in journeys.named(train)})
     events: dict[str, list[Row]] = defaultdict(list)
     ordered = train_events.filter(pl.col("train_id").is_in(wanted)).sort("train_id", "seq")
-    for event in ordered.select("train_id", "seq", "point", "serves_passengers").to_dicts():
+    for event in ordered["train_id", "seq", "point", "serves_passengers", "departure_s"].to_dicts():
         events[event["train_id"]].append(event)
 
     loads: list[Row] = []
+    matrix = Matrix(windows)
     for (journey, is_repeat), rows in _by_journey(counts, journeys, events, tally).items():
         path = [event for run in journey for event in events[run]]
         # An earlier day's run would only repeat the findings of the date's own.
+        own_tally = Tally() if is_repeat else tally
+        placed = _place(path, [dict(row) for row in rows] if is_repeat else rows, own_tally)
         if not is_repeat:
             _refuse_duplicates(rows, log)
+            _note_calls(path, rows, journeys)
+            matrix.add(path, placed)
         facts = {"is_repeat": is_repeat, "is_synthetic": any(row["is_synthetic"] for row in rows)}
-        loads += [load | facts for load in _ride(path, rows, Tally() if is_repeat else tally)]
+        loads += [load | facts for load in _ride(path, placed, rows[0], own_tally)]
     loaded = [journeys.runs[run] for run in sorted({load["train_id"] for load in loads})]
     seats = _seats(loaded, vehicles, aliases, tally)
     tally.report(log)
     frame = COUNTED_RUNS.rows(load | {"seats": seats.get(load["train_id"])} for load in loads)
-    return frame.sort("is_repeat", maintain_order=True).unique(["train_id", "seq"], keep="first")
+    frame = frame.sort("is_repeat", maintain_order=True).unique(["train_id", "seq"], keep="first")
+    return frame, COUNTED_CALLS.rows(chain.from_iterable(counts.values())), matrix.frame()
 
 
 def _turnover(rows: Iterable[Row]) -> float:
@@ -68,7 +76,8 @@ def _by_train(train_counts: pl.DataFrame, points: Matcher, tally: Tally) -> dict
     unknown: dict[str, list[Row]] = defaultdict(list)
     for row in train_counts.sort("file", "row_number").to_dicts():
         point = points.find(row["point"])
-        counts[row["train"]].append(row | {"point": point})
+        written = {"counted_train": row["train"], "counted_point": row["point"]}
+        counts[row["train"]].append(row | written | {"point": point, "calls": 0})
         if point is None:
             unknown[row["point"]].append(row)
     for name, rows in unknown.items():
@@ -91,6 +100,8 @@ def _by_journey(
         fits = [best_fit(day, {row["point"] for row in rows}, events) for day in days]
         amount = math.fsum(row["boardings"] for row in rows)
         left_out = f"so its {figure(amount)} passengers are left out of the loads."
+        for row in rows:
+            row["status"] = "train_ambiguous" if fits else "train_unknown"
         if not fits:
             message = f"Train {train} is not in the timetable on this date, {left_out}"
             hint = partial(journeys.hint, train)
@@ -118,12 +129,27 @@ def _refuse_duplicates(rows: Sequence[Row], log: Log) -> None:
         seen.add(call)
 
 
-def _changes(path: Sequence[Row], rows: Sequence[Row], tally: Tally) -> dict[int, float]:
-    """Boardings minus alightings at each counted place in the path."""
+def _note_calls(path: Sequence[Row], rows: Sequence[Row], journeys: Journeys) -> None:
+    """Gives the rows of a matched train their status, and the timetable's calls that they cover."""
+    calls = Counter(
+        event["point"]
+        for event in path
+        if event["serves_passengers"] and journeys.runs[event["train_id"]]["service_day"] == 0
+    )
+    passed = {event["point"] for event in path}
+    for row in rows:
+        lost = "off_route" if row["point"] else "point_unknown"
+        row["status"] = "loaded" if row["point"] in passed else lost
+        row["train_id"] = path[row.get("on_at", 0)]["train_id"]
+        row["calls"] = calls[row["point"]]
+
+
+def _place(path: Sequence[Row], rows: Sequence[Row], tally: Tally) -> list[Row]:
+    """The rows that lie on the path, given their places in it as `on_at` and `off_at`."""
     visits: dict[str, list[int]] = defaultdict(list)
     for position, event in enumerate(path):
         visits[event["point"]].append(position)
-    changes: dict[int, float] = defaultdict(float)
+    placed = []
     for row in rows:
         passes = visits.get(row["point"], [])
         calls = [position for position in passes if path[position]["serves_passengers"]]
@@ -138,44 +164,47 @@ def _changes(path: Sequence[Row], rows: Sequence[Row], tally: Tally) -> dict[int
             tally.add("count_not_served", message, amount, row)
         if at := calls or (passes if amount else []):
             # One row covers both visits of a loop: people board at the first, alight at the last.
-            changes[at[0]] += row["boardings"]
-            changes[at[-1]] -= row["alightings"]
-    return changes
+            row["on_at"], row["off_at"] = at[0], at[-1]
+            placed.append(row)
+    return placed
 
 
-def _ride(path: Sequence[Row], rows: Sequence[Row], tally: Tally) -> Iterator[Row]:
+def _ride(path: Sequence[Row], rows: Sequence[Row], head: Row, tally: Tally) -> Iterator[Row]:
     """The load after each event, over the part of the path that the counts cover."""
-    changes = _changes(path, rows, tally)
+    changes: dict[int, float] = defaultdict(float)
+    for row in rows:
+        changes[row["on_at"]] += row["boardings"]
+        changes[row["off_at"]] -= row["alightings"]
     if not changes:
         return
-    train, first, last = rows[0]["train"], min(changes), max(changes)
+    train, first, last = head["train"], min(changes), max(changes)
     calls = [position for position, event in enumerate(path) if event["serves_passengers"]]
     left = math.fsum(changes.values())
     # Whoever is still on board rides at least to the next call.
-    end = next((call for call in calls if call > last), last) if left > _NOISE else last
+    end = next((call for call in calls if call > last), last) if left > NOISE else last
+    listed = {row["point"] for row in rows}
+    lacking = sorted({path[call]["point"] for call in calls} - listed)
     load = lowest = 0.0
     for position in range(first, end):
         load += changes.get(position, 0)
         lowest = min(lowest, load)
         if (event := path[position])["train_id"] == path[position + 1]["train_id"]:
-            passengers = load if load > _NOISE else 0.0
-            yield {"train_id": event["train_id"], "seq": event["seq"], "passengers": passengers}
+            passengers = load if load > NOISE else 0.0
+            yield event | {"passengers": passengers, "is_partly_counted": bool(lacking)}
 
-    if abs(left) > _NOISE:
+    if abs(left) > NOISE:
         more = "board than alight" if left > 0 else "alight than board"
         message = f"Train {train} does not balance: {figure(abs(left))} more {more}."
-        tally.add("train_unbalanced", message, abs(left), rows[0])
-    elif lowest < -_NOISE:
+        tally.add("train_unbalanced", message, abs(left), head)
+    elif lowest < -NOISE:
         message = f"On train {train}, {figure(-lowest)} alight before they board. Check its counts."
-        tally.add("train_unbalanced", message, -lowest, rows[0])
-    if missed := [call for call in calls if call not in changes]:
-        listed = {path[position]["point"] for position in changes}
-        if lacking := sorted({path[call]["point"] for call in missed} - listed):
-            message = (
-                f"Train {train} has no count at {', '.join(lacking)}. Its loads run from "
-                f"{path[first]['point']} to {path[end]['point']}, and take missing counts as 0."
-            )
-            tally.add("train_partly_counted", message, len(lacking), rows[0])
+        tally.add("train_unbalanced", message, -lowest, head)
+    if lacking:
+        message = (
+            f"Train {train} has no count at {', '.join(lacking)}. Its loads run from "
+            f"{path[first]['point']} to {path[end]['point']}, and take missing counts as 0."
+        )
+        tally.add("train_partly_counted", message, len(lacking), head)
 
 
 def _seats(

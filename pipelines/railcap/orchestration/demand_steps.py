@@ -5,12 +5,13 @@ from railcap.demand.loads import load_trains
 from railcap.demand.places import match_commuting
 from railcap.orchestration.step import Step, python, sql
 from railcap.tables import demand as tables
+from railcap.tables.crowding import COUNTED_CALLS, STATION_MATRIX
 
 STEPS: list[Step] = [
     python("demand", match_commuting, tables.NAMED_PLACES, tables.NAMED_RELATIONS),
     python("demand", find_stations, tables.PLACE_STATIONS, tables.SERVICE_REACH),
     sql("demand", tables.DEMAND_RELATIONS),
-    python("demand", load_trains, tables.COUNTED_RUNS),
+    python("demand", load_trains, tables.COUNTED_RUNS, COUNTED_CALLS, STATION_MATRIX),
     sql("demand", tables.TRAIN_LOADS),
     sql("demand", tables.SECTION_LOADS),
 ]

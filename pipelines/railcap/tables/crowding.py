@@ -17,6 +17,7 @@ _CROWDING = {
     "entry_s": whole("When it enters the link."),
     "passengers": number("Passengers on the link.", ge=0),
     **_SOURCE,
+    "is_synthetic": flag("Whether it rests on synthetic counts, directly or by a fitted share."),
     "is_partly_counted": flag("Whether some of the train's calls have no count."),
     "units": whole("Its coupled units; 1 if the timetable gives none.", ge=1),
     "seats": whole("Seats in all its units.", null=True, ge=0),
@@ -130,6 +131,7 @@ SECTION_CROWDING = declare(
         **WINDOW,
         **BETWEEN,
         **_SOURCE,
+        "is_synthetic": _CROWDING["is_synthetic"],
         "trains_with_seats": whole("Trains with a load and known seats; the rest is of these."),
         "crowded_trains": whole("Those that are crowded or over capacity.", ge=0),
         "over_capacity_trains": whole("Those that are over capacity.", ge=0),
@@ -160,6 +162,7 @@ SERVICE_NEEDS = declare(
         "demand_source": text(
             "Where its passengers or commuters come from.", of=(*PASSENGER_SOURCES, "census")
         ),
+        "is_synthetic": flag("Whether it rests on synthetic input."),
         "seats": _CROWDING["seats"],
         "seats_source": _CROWDING["seats_source"],
         "standees": _CROWDING["standees"],

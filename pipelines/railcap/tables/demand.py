@@ -156,6 +156,7 @@ COUNTED_RUNS = declare(
         **TRAIN_ID,
         **_LINK_SEQ,
         **_LOAD,
+        "is_partly_counted": flag("Whether some of the train's calls have no count."),
         "is_repeat": flag("Whether it is an earlier day's run, given the same counts."),
         **_SYNTHETIC,
     },

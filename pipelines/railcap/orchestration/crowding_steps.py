@@ -1,0 +1,15 @@
+"""The steps from loads and relations to crowding and the ranked needs."""
+
+from railcap.demand.crowding import crowd_links
+from railcap.demand.needs import rank_needs
+from railcap.demand.turnover import turn_over
+from railcap.orchestration.step import Step, python, sql
+from railcap.tables import crowding as tables
+
+STEPS: list[Step] = [
+    python("demand", turn_over, tables.STATION_TURNOVER),
+    python("demand", crowd_links, tables.LINK_CROWDING),
+    sql("demand", tables.TRAIN_CROWDING),
+    sql("demand", tables.SECTION_CROWDING),
+    python("analysis", rank_needs, tables.SERVICE_NEEDS),
+]

@@ -1,0 +1,143 @@
+"""Balancing, the estimated matrix and station turnover."""
+
+import numpy as np
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from railcap.demand.balancing import balance, rides
+from support import build, rows, timetable, write_study
+
+TRAINS = timetable(
+    "1 Os: A 6:00, B 6:10, C 6:20, D 6:30",
+    "2 Os: A 19:00, B 19:10, C 19:20, D 19:30",
+)
+HEAD = "train,point,boardings,alightings\n"
+PAIR = ("from_point", "to_point", "passengers")
+
+
+def study(folder, counts, **others):
+    files = {"timetables/base.csv": TRAINS, "demand/counts.csv": counts, "study.toml": ""}
+    return write_study(folder, files | {f"{name}.toml": text for name, text in others.items()})
+
+
+def test_both_totals_go_to_their_mean():
+    assert balance([80, 40, 0], [0, 24, 56]) == pytest.approx(
+        np.array([[200 / 3, 100 / 3, 0], [0, 30, 70]])
+    )
+
+
+def test_nobody_alights_from_an_empty_train():
+    assert balance([10, 20, 0], [0, 14, 16]) == ([10, 20, 0], [0, 10, 20])
+
+
+@settings(max_examples=200, deadline=None)
+@given(st.lists(st.tuples(st.integers(0, 500), st.integers(0, 500)), min_size=2, max_size=12))
+def test_rides_reproduce_the_balanced_counts(counts):
+    on, off = balance(*zip(*counts, strict=True))
+    matrix = np.zeros((len(on), len(on)))
+    for origin, destination, passengers in rides(on, off):
+        assert origin < destination
+        matrix[origin, destination] = passengers
+    assert matrix.sum(1) == pytest.approx(on, abs=1e-6)
+    assert matrix.sum(0) == pytest.approx(off, abs=1e-6)
+
+
+def test_rides_equal_iterative_proportional_fitting():
+    on, off = np.array([100, 150, 30, 20, 0]), np.array([0, 30, 90, 60, 120])
+    fitted = np.triu(np.ones((5, 5)), 1)
+    for _ in range(500):
+        fitted *= (on / fitted.sum(1).clip(1e-12))[:, None]
+        fitted *= off / fitted.sum(0).clip(1e-12)
+    found = {(a, b): count for a, b, count in rides(on, off)}
+    assert found == pytest.approx({(a, b): fitted[a, b] for a in range(5) for b in range(a + 1, 5)})
+
+
+def test_a_partly_counted_train_keeps_its_counts_and_has_open_ends(tmp_path):
+    counts = HEAD + "1,B,30,10\n1,C,0,12\n"
+    calls, matrix = build(study(tmp_path, counts), "counted_calls", "station_matrix")
+    assert rows(calls, "balanced_boardings", "balanced_alightings") == [(30, 10), (0, 12)]
+    assert set(rows(matrix, *PAIR, window_name="am_peak")) == {
+        (None, "B", 10),
+        ("B", "C", 12),
+        ("B", None, 18),
+    }
+    assert matrix.filter(window_name="pm_peak").is_empty()
+
+
+def test_boardings_alone_have_no_destination_and_make_no_stop_weak(tmp_path):
+    counts = HEAD + "".join(f"{t},A,9,0\n{t},B,4,0\n{t},C,0,0\n{t},D,0,0\n" for t in "12")
+    matrix, turnover = build(study(tmp_path, counts), "station_matrix", "station_turnover")
+    assert rows(matrix, *PAIR, window_name="day") == [("A", None, 18), ("B", None, 8)]
+    assert set(turnover["strength"]) == {"unknown"}
+
+
+TURNOVER = HEAD + (
+    "1,A,1500,0\n1,B,0,400\n1,C,0,100\n1,D,0,1000\n"
+    "2,A,600,0\n2,B,0,599\n2,D,0,1\n2,Z,3,0\n99,A,25,0\n99,D,0,25\n"
+)
+
+
+def test_only_a_fully_counted_stop_is_weak_and_no_count_vanishes(tmp_path):
+    calls, turnover = build(study(tmp_path, TURNOVER), "counted_calls", "station_turnover")
+    assert rows(turnover, "point", "turnover", "counted_calls", "calls", "strength") == [
+        ("A", 2125, 2, 2, "strong"),
+        ("B", 999, 2, 2, "weak"),
+        ("C", 100, 1, 2, "unknown"),
+        ("D", 1026, 2, 2, "medium"),
+        ("Z", 3, 0, 0, "unknown"),
+    ]
+    boarded = dict(calls.group_by("status").agg(pl.sum("boardings")).rows())
+    assert boarded == {"loaded": 2100, "point_unknown": 3, "train_unknown": 25}
+
+
+@pytest.mark.parametrize(
+    ("toml", "coverage"),
+    [("[counts]\nwhole_day_hours = 16", "part_of_day"), ("date = 2025-03-01", "not_working_day")],
+)
+def test_less_than_a_working_day_makes_no_stop_weak(tmp_path, toml, coverage):
+    turnover = build(study(tmp_path, TURNOVER, study=toml), "station_turnover")
+    assert rows(turnover, "coverage", "strength", point="B") == [(coverage, "unknown")]
+
+
+def test_station_counts_give_the_latest_working_day(tmp_path):
+    counts = """
+        point,year,month,day_type,direction,boardings,alightings
+        A,2018,3,Weekday,up,5000,5000
+        A,2019,3,Weekday,up,100,200
+        A,2019,10,pracovní den,up,300,400
+        A,2019,3,Weekday,down,50,50
+        A,2020,3,Saturday,up,9000,9000
+        B,2018,3,Weekday,up,400,400
+        B,2018,3,Weekday,down,400,400
+        B,2019,3,Weekday,up,400,400
+        C,2019,3,Weekday,up,700,
+    """
+    turnover = build(study(tmp_path, counts), "station_turnover")
+    assert rows(turnover, "point", "year", "turnover", "coverage", "strength") == [
+        ("A", 2019, 600, "full", "weak"),
+        ("B", 2019, 800, "some_trains", "unknown"),
+        ("C", 2019, 700, "one_sided", "unknown"),
+    ]
+
+
+def test_caltrain_matrix_reproduces_its_balanced_counts(tmp_path, shared):
+    source = shared("data/counts/caltrain-2019-by-train.csv")
+    files = {
+        "study.toml": 'date = 2019-02-06\n[columns.counts]\ntrain = "Traincode"\n',
+        "timetables/base.zip": shared("data/gtfs/caltrain-2018.zip").read_bytes(),
+        "demand/counts.csv": source.read_bytes(),
+    }
+    tables = ("counted_calls", "station_matrix", "train_crowding")
+    calls, matrix, peaks = build(write_study(tmp_path, files), *tables)
+    assert calls.height == pl.read_csv(source).height
+    for end, count in (("from_point", "balanced_boardings"), ("to_point", "balanced_alightings")):
+        estimated = matrix.filter(window_name="day").drop_nulls(end)
+        balanced = calls.filter(pl.col(count) > 1e-6).group_by("point").agg(pl.sum(count))
+        found = dict(estimated.group_by(end).agg(pl.sum("passengers")).rows())
+        assert found == pytest.approx(dict(balanced.rows()))
+    assert peaks.top_k(1, by="passengers")["train", "passengers"].row(0) == (
+        "376",
+        pytest.approx(1083, abs=5),
+    )
