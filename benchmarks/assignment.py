@@ -1,0 +1,90 @@
+"""Generated relations among the Czech municipalities, routed over the national timetable.
+
+As a script, it routes those in a folder: `python -m benchmarks.assignment RESULT FOLDER [model]`.
+"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import polars as pl
+
+import railcap
+from benchmarks.baselines import LXML, lxml_process
+from benchmarks.measure import Figure, compare, python, shared
+from benchmarks.national import national_result
+from railcap.demand.assignment import assign
+from railcap.demand.assignment_model import model_loads
+from railcap.demand.catchments import find_stations
+from railcap.findings import Log
+from railcap.network.geometry import air_km
+from railcap.orchestration.step import sql_text
+from railcap.tables import TABLES
+
+RELATIONS = 200_000
+_TIMETABLE = ("points", "trains", "train_events", "windows", "settings", "scenarios")
+
+
+def generate(folder: Path) -> None:
+    """Synthetic relations, seeded; a destination's chance falls with the square of its distance."""
+    places = pl.read_csv(shared("data/czech/municipalities.csv")).select(
+        place=pl.format("{} ({})", "Obec", "Kód obce"),
+        name="Obec",
+        lat="Latitude",
+        lon="Longitude",
+        status=pl.lit("known"),
+    )
+    rng = np.random.default_rng(0)
+    lat, lon = places["lat"].to_numpy(), places["lon"].to_numpy()
+    origins = np.arange(RELATIONS) % places.height
+    destinations = np.zeros(RELATIONS, np.int64)
+    for origin in range(places.height):
+        chance = (air_km(lat[origin], lon[origin], lat, lon) + 5) ** -2
+        chance[origin] = 0
+        own = destinations[origin :: places.height]
+        own[:] = rng.choice(places.height, len(own), replace=False, p=chance / chance.sum())
+    relations = {
+        "origin": places["place"][origins],
+        "destination": places["place"][destinations],
+        "commuters": rng.geometric(0.1, RELATIONS),
+    }
+    for name, frame in (("named_places", places), ("named_relations", pl.DataFrame(relations))):
+        TABLES[name].conform(frame).write_parquet(folder / f"{name}.parquet")
+
+
+def route(source: Path, folder: Path, *, model: bool) -> None:
+    """Catchments, service verdicts, journeys and flows; or instead of the last two, the model."""
+    with railcap.open_result(source) as result:
+        tables = {name: result.table(name) for name in _TIMETABLE}
+        demand = result.settings.demand
+    tables |= {file.stem: pl.read_parquet(file) for file in folder.glob("named_*.parquet")}
+    points, trains, events = (tables[name] for name in _TIMETABLE[:3])
+    found = find_stations(tables["named_places"], points, events, demand, {}, Log())
+    for name, frame in zip(("place_stations", "service_reach"), found, strict=True):
+        tables[name] = frame.with_columns(scenario=pl.lit(trains["scenario"][0]))
+    network = (tables["place_stations"], points, trains, events)
+    if model:
+        counts = TABLES["train_loads"].empty()
+        print(model_loads(tables["named_relations"], *network, counts, demand, Log())[1])
+        return
+    with duckdb.connect() as connection:
+        for name, frame in tables.items():
+            connection.register(name, frame.to_arrow())
+        relations = connection.sql(sql_text("demand_relations")).pl()
+    journeys, _ = assign(relations, *network, tables["windows"], demand, Log())
+    print(journeys["status"].value_counts(sort=True))
+
+
+def figures(scratch: Path) -> Iterator[Figure]:
+    generate(scratch)
+    command = ("-m", "benchmarks.assignment", national_result(), scratch)
+    name = f"{RELATIONS:,} generated relations routed for the morning peak"
+    yield compare(name, python(*command), LXML, lxml_process(), 4)
+    name = "The same, modelled out and back over the whole day"
+    yield compare(name, python(*command, "model"), LXML, lxml_process(), None)
+
+
+if __name__ == "__main__":
+    route(Path(sys.argv[1]), Path(sys.argv[2]), model="model" in sys.argv[3:])
