@@ -3,13 +3,19 @@
 import datetime as dt
 import re
 import tomllib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from railcap.findings import Finding, InputError, Log
+from railcap.names import Matcher
 from railcap.settings import ScenarioSettings, Settings
+from railcap.settings.edits import Edit
+
+_Value = TypeVar("_Value")
 
 SETTINGS_FILE = "study.toml"
 FOLDERS = ("timetables", "network", "demand", "planning")
@@ -32,6 +38,12 @@ class Scenario:
     timetables: tuple[InputFile, ...]
     date: dt.date | None
     network_folders: tuple[str, ...]
+    # None stands for planning/lines.
+    line_plans: tuple[InputFile, ...] | None = None
+    # The scenarios that it extends, and itself.
+    lineage: tuple[str, ...] = ()
+    # Each with the scenario that declares it.
+    edits: tuple[tuple[str, Edit], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -71,9 +83,20 @@ class Study:
             base = [self.points_file]
         return base + [file for files in others for file in files]
 
+    def line_plans(self, scenario: Scenario) -> list[InputFile]:
+        if scenario.line_plans is None:
+            return self.files("planning", "lines")
+        return list(scenario.line_plans)
+
+    def named_files(self) -> list[InputFile]:
+        """The timetables and line plans that the scenarios name."""
+        return [
+            file for own in self.scenarios for file in (*own.timetables, *(own.line_plans or ()))
+        ]
+
     def all_files(self) -> list[InputFile]:
         """Everything that a run may read."""
-        files = [file for scenario in self.scenarios for file in scenario.timetables]
+        files = self.named_files()
         files += [self.points_file] if self.points_file else []
         if self.folder:
             folders = {name for scenario in self.scenarios for name in scenario.network_folders}
@@ -142,32 +165,80 @@ def _read_settings(path: Path) -> Settings:
 def _scenarios(folder: Path, settings: Settings, date: dt.date | None) -> tuple[Scenario, ...]:
     log = Log()
     entries = _entries(folder / "timetables")
-    declared = settings.scenarios or {_stem(path): ScenarioSettings() for path in entries}
+    implied = {_stem(path): ScenarioSettings() for path in entries} or {"base": ScenarioSettings()}
+    declared = dict(settings.scenarios or implied)
+    # A scenario that is extended need not be declared, if its timetable implies it.
+    extended = {own.extends for own in declared.values()}
+    declared = {name: own for name, own in implied.items() if name in extended} | declared
     scenarios = []
-    for name, own in (declared or {"base": ScenarioSettings()}).items():
-        labels = own.timetable
-        if not labels:
-            paths = [path for path in entries if _stem(path) == name] or entries
-            labels = [f"timetables/{path.name}" for path in paths]
-            if len(paths) > 1:
-                message = (
-                    f"Scenario {name!r} could use {' or '.join(labels)}. "
-                    f"Name its timetable under [scenarios.{name}], or keep one file."
-                )
-                log.error("two_files", message, file=SETTINGS_FILE)
-        overrides = [own.network.rstrip("/")] if own.network else []
-        for label in (*labels, *overrides):
-            if not (folder / label).exists():
-                message = f"Scenario {name!r} names {label!r}, which does not exist."
-                log.error("missing_file", message, file=SETTINGS_FILE)
-        scenarios.append(
-            Scenario(
-                name,
-                tuple(InputFile(folder / label, label) for label in dict.fromkeys(labels)),
-                date or own.date or settings.date,
-                tuple(dict.fromkeys(["network", *overrides])),
+    for name in declared:
+        with log.catching():
+            lineage = _lineage(name, declared)
+            own = [declared[ancestor] for ancestor in lineage]
+            timetables = _last([one.timetable or None for one in own]) or _implied_timetable(
+                lineage[0], entries
             )
-        )
+            plans = _last([one.lines for one in own])
+            overrides = [one.network.rstrip("/") for one in own if one.network]
+            for label in (*timetables, *overrides, *(plans or ())):
+                if not (folder / label).exists():
+                    message = f"Scenario {name!r} names {label!r}, which does not exist."
+                    log.error("missing_file", message, file=SETTINGS_FILE)
+            scenarios.append(
+                Scenario(
+                    name,
+                    _labelled(folder, timetables),
+                    date or _last([one.date for one in own]) or settings.date,
+                    tuple(dict.fromkeys(["network", *overrides])),
+                    None if plans is None else _labelled(folder, plans),
+                    tuple(lineage),
+                    tuple(
+                        (ancestor, edit)
+                        for ancestor in lineage
+                        for edit in declared[ancestor].edits
+                    ),
+                )
+            )
     if log.errors:
-        raise InputError(log.errors)
+        raise InputError(dict.fromkeys(log.errors))
     return tuple(scenarios)
+
+
+def _labelled(folder: Path, labels: Sequence[str]) -> tuple[InputFile, ...]:
+    return tuple(InputFile(folder / label, label) for label in dict.fromkeys(labels))
+
+
+def _last(values: Sequence[_Value | None]) -> _Value | None:
+    return next((value for value in reversed(values) if value is not None), None)
+
+
+def _lineage(name: str, declared: Mapping[str, ScenarioSettings]) -> list[str]:
+    """The scenarios that one extends, the furthest first, and then itself."""
+    chain = [name]
+    while (parent := declared[chain[-1]].extends) is not None:
+        if parent not in declared:
+            message = f"Scenario {chain[-1]!r} extends {parent!r}, which is not a scenario.{Matcher(declared).hint(parent)}"
+            raise InputError.of("bad_settings", message, file=SETTINGS_FILE)
+        if parent in chain:
+            circle = ", ".join(map(repr, sorted(chain[chain.index(parent) :])))
+            message = (
+                f"These scenarios extend each other in a circle: {circle}. Remove one `extends`."
+            )
+            raise InputError.of("bad_settings", message, file=SETTINGS_FILE)
+        chain.append(parent)
+    return chain[::-1]
+
+
+def _implied_timetable(name: str, entries: Sequence[Path]) -> list[str]:
+    """The entry of timetables/ that has the scenario's name, or the only one there."""
+    labels = [
+        f"timetables/{path.name}"
+        for path in [path for path in entries if _stem(path) == name] or entries
+    ]
+    if len(labels) > 1:
+        message = (
+            f"Scenario {name!r} could use {' or '.join(labels)}. "
+            f"Name its timetable under [scenarios.{name}], or keep one file."
+        )
+        raise InputError.of("two_files", message, file=SETTINGS_FILE)
+    return labels

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -47,16 +47,22 @@ class Step:
                 for name, frame in frames.items()
             }
             own_log = Log()
-            outputs = self._call(study, own, own_log)
+            outputs = self._call(study, {**own, "scenario": scenario}, own_log)
             results.append(
                 [frame.with_columns(scenario=pl.lit(scenario.name)) for frame in outputs]
             )
             log.findings += [replace(found, scenario=scenario.name) for found in own_log.findings]
         return [pl.concat(parts) for parts in zip(*results, strict=True)]
 
-    def _call(self, study: Study, frames: dict[str, pl.DataFrame], log: Log) -> list[pl.DataFrame]:
+    def _call(self, study: Study, given: Mapping[str, object], log: Log) -> list[pl.DataFrame]:
         assert self.function is not None
-        offered = {**dict(study.settings), "study": study, "log": log, **frames}
+        offered = {
+            **dict(study.settings),
+            "config": study.settings,
+            "study": study,
+            "log": log,
+            **given,
+        }
         wanted = inspect.signature(self.function).parameters
         with log.catching():
             result = self.function(**{name: offered[name] for name in wanted})
@@ -70,12 +76,19 @@ class Step:
 def python(stage: Stage, function: Callable[..., Any], *outputs: Table) -> Step:
     """A step that calls a function, whose parameter names say what it is given.
 
-    A parameter is a table, a top-level key of study.toml (`capacity`, `aliases`), `log` or
-    `study`. A function that takes a table with a scenario column is called once per scenario,
+    A parameter is a table, a top-level key of study.toml (`capacity`, `aliases`), `config` for
+    all of study.toml, `log`, `study` or `scenario`. A function that takes a table with a scenario column is called once per scenario,
     with that scenario's rows, and need not return the column. Several outputs come as a tuple.
     """
     parameters = inspect.signature(function).parameters
-    if unknown := set(parameters) - {*TABLES, *Settings.model_fields, "study", "log"}:
+    if unknown := set(parameters) - {
+        *TABLES,
+        *Settings.model_fields,
+        "config",
+        "study",
+        "scenario",
+        "log",
+    }:
         raise TypeError(f"{function.__name__} asks for {sorted(unknown)}, which nothing provides")
     inputs = tuple(name for name in parameters if name in TABLES)
     per_scenario = outputs[0].per_scenario and any(TABLES[name].per_scenario for name in inputs)

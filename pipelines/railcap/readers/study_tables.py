@@ -26,6 +26,7 @@ KNOWN_FILES = {
         "timed_runs",
     ),
     "demand": ("places", "commuting", "counts*", "growth", "effects"),
+    "planning": ("lines", "takt_edges", "hub_trains", "mismatches"),
 }
 
 
@@ -77,11 +78,11 @@ def _warn_of_unread_files(study: Study, log: Log) -> None:
     if study.folder is None:
         return
     networks = {name for scenario in study.scenarios for name in scenario.network_folders}
-    timetables = {file.path for scenario in study.scenarios for file in scenario.timetables}
+    named = {file.path for file in study.named_files()}
     for folder in sorted({*FOLDERS, *networks}):
         stems = KNOWN_FILES.get("network" if folder in networks else folder, ())
         with log.catching():
-            read = timetables | {file.path for stem in stems for file in study.files(folder, stem)}
+            read = named | {file.path for stem in stems for file in study.files(folder, stem)}
             for file in study.files(folder, "*"):
                 if file.path not in read and file.path.is_file():
                     hint = Matcher(stem.rstrip("*") for stem in stems).hint(file.path.stem)

@@ -7,13 +7,18 @@ from pydantic import Field, model_validator
 
 from railcap.clock import DAY_S
 from railcap.settings.base import Fraction, NotNegative, Positive, Section, Texts, Time
+from railcap.settings.clock_face import ClockFaceSettings
 from railcap.settings.counts import CountsSettings
 from railcap.settings.crowding import CrowdingSettings
 from railcap.settings.delays import DelaySettings
 from railcap.settings.demand import DemandSettings as DemandSettings
+from railcap.settings.edits import Edit
 from railcap.settings.forecast import ForecastSettings
+from railcap.settings.line_plans import LinePlansSettings
+from railcap.settings.platforms import PlatformsSettings
 from railcap.settings.running import RunningSettings
 from railcap.settings.signalling import SignallingSettings
+from railcap.settings.through_running import ThroughRunningSettings
 
 
 class Window(Section):
@@ -51,6 +56,9 @@ class ScenarioSettings(Section):
     timetable: Texts = []
     network: str | None = None
     date: dt.date | None = None
+    lines: Texts | None = None
+    extends: str | None = None
+    edits: list[Edit] = []
 
 
 class FilterSettings(Section):
@@ -105,6 +113,10 @@ class Settings(Section):
     counts: CountsSettings = CountsSettings()
     forecast: ForecastSettings = ForecastSettings()
     crowding: CrowdingSettings = CrowdingSettings()
+    line_plans: LinePlansSettings = LinePlansSettings()
+    clock_face: ClockFaceSettings = ClockFaceSettings()
+    through_running: ThroughRunningSettings = ThroughRunningSettings()
+    platforms: PlatformsSettings = PlatformsSettings()
     columns: dict[str, dict[str, str]] = {}
     aliases: dict[str, str] = {}
 

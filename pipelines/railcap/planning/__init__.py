@@ -1,0 +1,1 @@
+"""Designing the service: line plans, edits, clock-face checks, through running, platforms."""

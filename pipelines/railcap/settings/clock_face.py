@@ -1,0 +1,7 @@
+"""The [clock_face] table of study.toml."""
+
+from railcap.settings.base import Section
+
+
+class ClockFaceSettings(Section):
+    pass
