@@ -14,6 +14,7 @@ PAGES = {
     "relations": ":material/swap_horiz:",
     "loads": ":material/groups:",
     "forecast": ":material/trending_up:",
+    "needs": ":material/priority_high:",
     "findings": ":material/fact_check:",
 }
 

@@ -27,6 +27,7 @@ def rank_needs(
     train_crowding: pl.DataFrame,
     link_crowding: pl.DataFrame,
     demand_relations: pl.DataFrame,
+    demand_journeys: pl.DataFrame,
     commuting: pl.DataFrame,
     place_stations: pl.DataFrame,
     section_occupancy: pl.DataFrame,
@@ -47,6 +48,8 @@ def rank_needs(
         relations = _shortfall(relations, windows, demand).with_columns(
             demand_source=pl.lit(source), is_synthetic=source == "synthetic"
         )
+        ridden = demand_journeys["origin", "destination", "from_station", "to_station"]
+        relations = relations.join(ridden, on=["origin", "destination"], how="left")
         parts.append(_of_relations(relations, place_stations, _edges(train_events), rooms))
     order = pl.col("demand_source").cast(pl.Enum([*PASSENGER_SOURCES, "census"]))
     return (
@@ -130,7 +133,8 @@ def _edges(train_events: pl.DataFrame) -> pl.DataFrame:
 def _of_relations(
     relations: pl.DataFrame, place_stations: pl.DataFrame, edges: pl.DataFrame, rooms: pl.DataFrame
 ) -> pl.DataFrame:
-    """A relation is judged along the quickest route between its places' busiest stations."""
+    """A relation is judged along the quickest route between its best connection's stations."""
+    # With no connection in the window, the busiest stations stand in.
     busiest = (
         place_stations.filter(pl.col("service_group").is_not_null())
         .sort(-pl.col("calls"), "distance_km", "point", nulls_last=True)
@@ -142,6 +146,10 @@ def _of_relations(
         relations.drop("window_name")
         .join(busiest.select(origin="place", from_point="point"), on="origin", how="left")
         .join(busiest.select(destination="place", to_point="point"), on="destination", how="left")
+        .with_columns(
+            from_point=pl.coalesce("from_station", "from_point"),
+            to_point=pl.coalesce("to_station", "to_point"),
+        )
     )
     pairs = relations.select(ENDS).unique()
     nothing = pl.DataFrame(schema={"pair": pl.Int64, "edge": pl.Int64})

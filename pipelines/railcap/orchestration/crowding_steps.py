@@ -8,8 +8,8 @@ from railcap.tables import crowding as tables
 
 STEPS: list[Step] = [
     python("demand", turn_over, tables.STATION_TURNOVER),
-    python("demand", crowd_links, tables.LINK_CROWDING),
-    sql("demand", tables.TRAIN_CROWDING),
-    sql("demand", tables.SECTION_CROWDING),
+    python("analysis", crowd_links, tables.LINK_CROWDING),
+    sql("analysis", tables.TRAIN_CROWDING),
+    sql("analysis", tables.SECTION_CROWDING),
     python("analysis", rank_needs, tables.SERVICE_NEEDS),
 ]
