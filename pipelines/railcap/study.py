@@ -175,9 +175,9 @@ def _scenarios(folder: Path, settings: Settings, date: dt.date | None) -> tuple[
         with log.catching():
             lineage = _lineage(name, declared)
             own = [declared[ancestor] for ancestor in lineage]
-            timetables = _last([one.timetable or None for one in own]) or _implied_timetable(
-                lineage[0], entries
-            )
+            timetables = _last([one.timetable for one in own])
+            if timetables is None:
+                timetables = _implied_timetable(lineage[0], entries)
             plans = _last([one.lines for one in own])
             overrides = [one.network.rstrip("/") for one in own if one.network]
             for label in (*timetables, *overrides, *(plans or ())):
@@ -217,7 +217,8 @@ def _lineage(name: str, declared: Mapping[str, ScenarioSettings]) -> list[str]:
     chain = [name]
     while (parent := declared[chain[-1]].extends) is not None:
         if parent not in declared:
-            message = f"Scenario {chain[-1]!r} extends {parent!r}, which is not a scenario.{Matcher(declared).hint(parent)}"
+            message = f"Scenario {chain[-1]!r} extends {parent!r}, which is not a scenario."
+            message += Matcher(declared).hint(parent)
             raise InputError.of("bad_settings", message, file=SETTINGS_FILE)
         if parent in chain:
             circle = ", ".join(map(repr, sorted(chain[chain.index(parent) :])))

@@ -76,9 +76,10 @@ class Step:
 def python(stage: Stage, function: Callable[..., Any], *outputs: Table) -> Step:
     """A step that calls a function, whose parameter names say what it is given.
 
-    A parameter is a table, a top-level key of study.toml (`capacity`, `aliases`), `config` for
-    all of study.toml, `log`, `study` or `scenario`. A function that takes a table with a scenario column is called once per scenario,
-    with that scenario's rows, and need not return the column. Several outputs come as a tuple.
+    A parameter is a table, a top-level key of study.toml (`capacity`, `aliases`), `config` for all
+    of study.toml, `log`, `study` or `scenario`. A function that takes a table with a scenario
+    column is called once per scenario, with that scenario's rows, and need not return the column.
+    Several outputs come as a tuple.
     """
     parameters = inspect.signature(function).parameters
     if unknown := set(parameters) - {

@@ -53,7 +53,7 @@ def _default_windows() -> dict[str, Window]:
 
 
 class ScenarioSettings(Section):
-    timetable: Texts = []
+    timetable: Texts | None = None
     network: str | None = None
     date: dt.date | None = None
     lines: Texts | None = None
