@@ -7,7 +7,6 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import duckdb
 import numpy as np
 import polars as pl
 
@@ -22,6 +21,7 @@ from railcap.findings import Log
 from railcap.network.geometry import air_km
 from railcap.orchestration.step import sql_text
 from railcap.tables import TABLES
+from railcap.warehouse import Warehouse
 
 RELATIONS = 200_000
 _TIMETABLE = ("points", "trains", "train_events", "windows", "settings", "scenarios")
@@ -69,10 +69,11 @@ def route(source: Path, folder: Path, *, model: bool) -> None:
         counts = TABLES["train_loads"].empty()
         print(model_loads(tables["named_relations"], *network, counts, demand, Log())[1])
         return
-    with duckdb.connect() as connection:
+    warehouse = Warehouse(folder / "assignment.duckdb")
+    with warehouse.connected():
         for name, frame in tables.items():
-            connection.register(name, frame.to_arrow())
-        relations = connection.sql(sql_text("demand_relations")).pl()
+            warehouse.write(TABLES[name], frame)
+        relations = warehouse.query(sql_text("demand_relations"))
     journeys, _ = assign(relations, *network, tables["windows"], demand, Log())
     print(journeys["status"].value_counts(sort=True))
 

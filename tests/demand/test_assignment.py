@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from railcap.findings import Log
+from railcap.network.geometry import air_km
 from support import build, rows, timetable, write_study
 
 JOURNEY = ("journey_min", "transfers", "connections")
@@ -197,11 +198,13 @@ def test_a_train_past_midnight_has_all_its_passengers_on_one_run(tmp_path):
     ]
 
 
-def test_herault_is_routed_or_reported_and_its_flows_balance(tmp_path, shared):
+def test_herault_is_routed_or_reported_and_its_flows_balance(tmp_path, shared, found):
     toml = """
         date = 2019-10-16
-        [filter.drop]
-        "stops.stop_id" = ["*Car*TER*"]
+        [filter]
+        route_types = [2, 3]
+        [filter.keep]
+        "stops.stop_id" = ["*Train*"]
         [columns.places]
         code = "id"
     """
@@ -211,7 +214,20 @@ def test_herault_is_routed_or_reported_and_its_flows_balance(tmp_path, shared):
         "demand/commuting.csv": shared("data/census/herault-flows.csv").read_bytes(),
         "demand/places.csv": shared("data/census/herault-centroids.csv").read_bytes(),
     }
-    journeys, flows = build(write_study(tmp_path, files), "demand_journeys", "demand_flows")
+    folder = write_study(tmp_path, files)
+    journeys, flows, points = build(folder, "demand_journeys", "demand_flows", "points")
     assert (journeys.height, journeys["commuters"].sum()) == (7240, 224_851)
     assert journeys["journey_min"].is_not_null().equals(journeys["status"] == "routed")
     assert_balanced(flows, journeys)
+    lost = journeys.filter(pl.col("status") != "routed")["commuters"].sum()
+    assert sum(finding.amount for finding in found("commuters_not_routed")) == lost
+
+    places = pl.read_csv(files["demand/places.csv"], schema_overrides={"id": pl.String})
+    stations = points.drop_nulls("lat")
+    far = [
+        code
+        for code, lat, lon in places.select("id", "lat", "lon").rows()
+        if air_km(lat, lon, stations["lat"], stations["lon"]).min() > 3
+    ]
+    is_far = journeys["origin"].is_in(far) | journeys["destination"].is_in(far)
+    assert is_far.equals(journeys["status"] == "no_station")

@@ -208,11 +208,10 @@ def _search(
 
     def run(batch: Sequence[int]) -> np.ndarray:
         totals = np.zeros((3, hops))
-        scratch = kernel.Labels(
-            *(np.zeros(hops + 1, kind) for kind in (np.int64, np.uint32, np.uint32)),
-            *(np.zeros(hops + 1, kind) for kind in (np.int64, np.uint32, np.float64)),
-            np.zeros(np.diff(starts.place_from).max() + 1, np.int64),
-        )
+        value, wait_value = np.zeros((2, hops + 1), np.int64)
+        onward, last, wait_hop = np.zeros((3, hops + 1), np.uint32)
+        kept = np.zeros(np.diff(starts.place_from).max(), np.int64)
+        scratch = kernel.Labels(value, onward, last, wait_value, wait_hop, np.zeros(hops), kept)
         ways, leaving, asked = views(graph), views(starts), views(found)
         labels, loads = views(scratch), views(kernel.Loads(*totals))
         for index in batch:
