@@ -1,40 +1,188 @@
-"""How full the trains are."""
+"""How full the trains are, and how busy the stations."""
 
-from railcap.reporting import loads
-from ui import parts
+import polars as pl
+import streamlit as st
+
+from railcap.reporting import load_model, load_profile, loads, matrix, station_loads
+from railcap.reporting.selection import Query
+from ui import parts, switch
+from ui.corridor import choose_corridor
 from ui.view import View, current
 
 
 def show(view: View) -> None:
-    language = view.language
-    if not view.has("train_loads"):
+    counted = view.has("train_loads")
+    loaded = view.has("train_crowding")
+    offered = {
+        "links": (links, counted),
+        "line": (line, loaded),
+        "trains": (trains, loaded),
+        "stations": (stations, view.has("station_turnover")),
+        "matrix": (rides, counted),
+        "model": (model, view.has("model_fit")),
+    }
+    if not counted:
         parts.notice("loads.unmatched" if view.count(loads.COUNTS_READ) else "loads.needs")
-        return
+    if views := {name: draw for name, (draw, has_input) in offered.items() if has_input}:
+        switch.show_one("loads.view", views)
+
+
+def say_coverage(view: View) -> int:
+    """Says how many trains were counted, and gives how many of them have no known seats."""
     coverage = view.one(loads.COVERAGE)
     if coverage["synthetic"]:
         parts.warn("loads.synthetic", **coverage)
     parts.say("loads.intro", **coverage)
-    if coverage["without_seats"]:
-        parts.notice("loads.without_seats", **coverage)
-    by = loads.measure(coverage["without_seats"])
-    trains = view.rows(loads.trains(by), parts.TABLE_ROWS)
-    if trains.is_empty():
+    return int(coverage["without_seats"])
+
+
+def choose_source(view: View) -> str:
+    """One source at a time, so that no sum or ranking mixes them."""
+    options = {s: view.language.text(f"loads.passengers.{s}") for s in view.values(loads.SOURCES)}
+    return parts.choose("passengers", "column.passengers", options)
+
+
+def say_source(view: View, source: str) -> None:
+    if source == "synthetic":
+        parts.warn("loads.all_synthetic")
+    if source == "modelled":
+        fit = view.one(load_model.FIT)
+        parts.warn("loads.modelled", **parts.cells(fit))
+        if fit["is_synthetic"] and fit["share_source"] == "fitted":
+            parts.warn("loads.fitted_to_synthetic")
+        if fit["rail_share"] > 1:
+            parts.warn("loads.share_too_high")
+
+
+def links(view: View) -> None:
+    without_seats = say_coverage(view)
+    if without_seats:
+        parts.notice("loads.without_seats", trains=without_seats)
+    by = loads.measure(without_seats)
+    rows = view.rows(loads.links(by), parts.CHART_ROWS)
+    if rows.is_empty():
         parts.notice("loads.none_in_window")
         return
-
-    parts.heading("loads.links")
     parts.note("loads.links_note")
-    links = view.rows(loads.links(by), parts.CHART_ROWS)
-    parts.chart(loads.load_chart(language, links, by), "links")
+    parts.chart(loads.load_chart(view.language, rows, by), "links")
     parts.table(loads.links(by), f"{view.window}-links", loads.LINK_COLUMNS)
 
-    parts.heading("loads.trains")
-    parts.note("loads.trains_note")
-    parts.table(loads.trains(by), f"{view.window}-trains", loads.TRAIN_COLUMNS)
 
+def line(view: View) -> None:
+    language = view.language
+    corridor = choose_corridor()
+    if corridor is None:
+        return
+    first, last = corridor.path[0], corridor.path[-1]
+    left, middle, right = st.columns([4, 3, 3])
+    with left:
+        ways = {"": f"{first} → {last}", "back": f"{last} → {first}"}
+        way = parts.choose("way", "loads.way", ways)
+    with middle:
+        source = choose_source(view)
+    stretches = load_profile.stretches(corridor, backwards=bool(way))
+    runs = load_profile.runs(view, stretches, source)
+    if runs.is_empty():
+        parts.notice("loads.none_on_line")
+        return
+    names = dict(runs["train_id", "train"].rows())
+    with right:
+        train_id = parts.choose("run", "column.train", {"": language.text("word.all")} | names)
+    say_source(view, source)
+    summed = runs.filter(train_id=train_id) if train_id else runs
+    profile = load_profile.profile(summed)
+    parts.heading("loads.profile")
+    parts.note("loads.profile_note", trains=summed["train_id"].n_unique())
+    if "assumed" in runs["seats_source"]:
+        parts.warn("loads.seats_assumed")
+    parts.chart(load_profile.profile_chart(language, stretches, profile), "profile")
+    parts.heading("loads.heat")
+    parts.note("loads.heat_note")
+    if len(names) > load_profile.MOST_TRAINS:
+        parts.note("loads.heat_cut", shown=load_profile.MOST_TRAINS, total=len(names))
+    parts.chart(load_profile.heat_map(language, stretches, runs), "heat")
+    parts.table(profile, f"{view.window}-profile", load_profile.COLUMNS)
+
+
+def trains(view: View) -> None:
+    language = view.language
+    source = choose_source(view)
+    say_source(view, source)
+    totals = view.one(loads.crowded(source))
+    if not totals["trains"]:
+        parts.notice("loads.no_peak_in_window")
+        return
+    if judged := totals["trains"] - totals["without_seats"]:
+        limit = language.percent(view.result.settings.crowding.crowded_above)
+        parts.say("loads.crowded", judged=judged, limit=limit, **totals)
+    if totals["without_seats"]:
+        parts.notice("loads.without_seats", trains=totals["without_seats"])
+    by = loads.measure(totals["without_seats"])
+    rows = view.rows(loads.trains(source, by), parts.TABLE_ROWS)
+    top = rows.head(parts.CHART_ROWS).with_columns(
+        name=pl.format("{}: {}", "train", "fullest_link")
+    )
+    parts.chart(loads.crowding_chart(language, top, "name", by), "trains")
+    parts.table(loads.trains(source, by), f"{view.window}-trains", loads.TRAIN_COLUMNS)
     parts.heading("loads.route")
-    train_id = parts.choose("train", "column.train", dict(trains["train_id", "train"].rows()))
-    parts.chart(loads.load_chart(language, view.rows(loads.route(train_id)), by), "route")
+    train_id = parts.choose("train", "column.train", dict(rows["train_id", "train"].rows()))
+    parts.chart(
+        loads.crowding_chart(language, view.rows(loads.route(train_id)), "link", by), "route"
+    )
+
+
+def stations(view: View) -> None:
+    rows = view.rows(station_loads.TURNOVER)
+    if "synthetic" in rows["counts_source"]:
+        parts.warn("loads.some_synthetic")
+    found = {kind: rows.filter(strength=kind).height for kind in station_loads.STRENGTH_COLOURS}
+    parts.say("loads.turnover", **view.result.settings.counts.model_dump())
+    parts.figures({f"loads.strength.{kind}": count for kind, count in found.items()})
+    shown = {"loads.busiest": rows, "loads.weakest": rows.filter(strength="weak").reverse()}
+    for key, part in shown.items():
+        if part.height:
+            parts.heading(key)
+            parts.chart(
+                station_loads.turnover_chart(view.language, part.head(parts.CHART_ROWS)), key
+            )
+    parts.table(rows, "turnover")
+
+
+def rides(view: View) -> None:
+    say_coverage(view)
+    rows = view.rows(matrix.busiest(station_loads.RIDES, "passengers"))
+    if rows.is_empty():
+        parts.notice("loads.no_rides")
+        return
+    parts.say(
+        "loads.estimated", shown=round(rows["passengers"].sum()), total=round(rows["total"][0])
+    )
+    invented = Query(f"select 1 from ({station_loads.RIDES.sql}) where counts_source = 'synthetic'")
+    title = view.language.text("loads.rides_synthetic" if view.count(invented) else "loads.rides")
+    parts.chart(matrix.chart(view.language, rows, "passengers", title), "matrix")
+    parts.note("loads.rides_note")
+    parts.table(station_loads.RIDES, f"{view.window}-rides")
+
+
+def model(view: View) -> None:
+    fit = view.one(load_model.FIT)
+    values = parts.cells(fit)
+    parts.say("loads.model", **values)
+    if fit["rail_share"] > 1:
+        parts.warn("loads.share_too_high")
+    if not fit["compared_loads"]:
+        parts.notice("loads.nothing_to_compare")
+        return
+    if fit["is_synthetic"]:
+        parts.warn("loads.compared_to_synthetic")
+    parts.figures({f"column.{c}": values[c] for c in ("counted_trains", "mean_error", "r_squared")})
+    parts.note("loads.fit_note")
+    rows = view.rows(load_model.COMPARED)
+    every = -(-rows.height // load_model.MOST_DOTS)
+    if every > 1:
+        parts.note("loads.thinned", every=every, total=rows.height)
+    parts.chart(load_model.chart(view.language, rows.gather_every(every)), "model")
+    parts.table(rows, "modelled-and-counted")
 
 
 show(current())

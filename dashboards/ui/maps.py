@@ -8,7 +8,6 @@ from railcap.reporting import network_map
 _CONFIG = {
     "displaylogo": False,
     "modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d"]],
-    "displayModeBar": True,
 }
 
 

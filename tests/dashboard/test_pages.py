@@ -136,7 +136,8 @@ def test_synthetic_counts_are_labelled(visit, example):
 
 
 def test_relations_give_the_backbone_verdicts(visit, example):
-    assert visit([example("hradec-pardubice").path], "relations").metric[0].value == "8 of 10"
+    app = visit([example("hradec-pardubice").path], "relations", show="service")
+    assert app.metric[0].value == "8 of 10"
 
 
 @pytest.mark.parametrize(("page", "file"), [("relations", "commuting"), ("loads", "counts")])

@@ -23,11 +23,27 @@ TRAIN_COLUMNS = (
     "train",
     "fullest_link",
     "entry_s",
-    "load_factor",
     "passengers",
     "seats",
-    "counts_source",
+    "load_factor",
+    "units",
+    "units_needed",
+    "crowding",
+    "passengers_source",
+    "seats_source",
+    "is_partly_counted",
 )
+CROWDING_COLOURS = {
+    "uncrowded": charts.BLUE,
+    "crowded": charts.ORANGE,
+    "over_capacity": charts.VERMILION,
+    "unknown": charts.SKY,
+}
+
+IN_WINDOW = """
+    inner join windows
+        on window_name = $window and (entry_s - start_s + 10 * 86400) % 86400 < length_s
+"""
 
 _LOAD = """
     load_factor, passengers, seats, is_synthetic,
@@ -54,6 +70,14 @@ COVERAGE = Query(
     """
 )
 
+# What was really counted comes first.
+SOURCES = Query(
+    """
+    select passengers_source from train_crowding where scenario = $scenario
+    group by passengers_source order by passengers_source = 'modelled', passengers_source
+    """
+)
+
 COUNTS_READ = Query("select train from train_counts")
 
 
@@ -75,44 +99,78 @@ def links(by: str) -> Query:
     )
 
 
-def trains(by: str) -> Query:
-    """Each counted train on the fullest link that it enters in the window, fullest first."""
+def trains(source: str, by: str) -> Query:
+    """The trains of one source that enter their peak link in the window, fullest first."""
     return Query(
         f"""
-        select train_id, train, {LINK_NAME} as fullest_link, entry_s, {_LOAD}
-        from train_loads
-        inner join windows
-            on window_name = $window and (entry_s - start_s + 10 * 86400) % 86400 < length_s
-        where scenario = $scenario
-        qualify row_number() over (partition by train_id order by {by} desc nulls last, seq) = 1
+        select train_id, {LINK_NAME} as fullest_link,
+            {", ".join(column for column in TRAIN_COLUMNS if column != "fullest_link")}
+        from train_crowding {IN_WINDOW}
+        where scenario = $scenario and passengers_source = $source
         order by {by} desc nulls last, passengers desc, train_id
-        """
+        """,
+        {"source": source},
+    )
+
+
+def crowded(source: str) -> Query:
+    """How many of `trains` there are, and in what state."""
+    return Query(
+        f"""
+        select count(*) as trains, count(*) filter (crowding = 'unknown') as without_seats,
+            count(*) filter (crowding in ('crowded', 'over_capacity')) as crowded,
+            count(*) filter (crowding = 'over_capacity') as over_capacity
+        from train_crowding {IN_WINDOW}
+        where scenario = $scenario and passengers_source = $source
+        """,
+        {"source": source},
     )
 
 
 def route(train_id: str) -> Query:
     return Query(
         f"""
-        select {LINK_NAME} as link, entry_s, {_LOAD}
-        from train_loads where scenario = $scenario and train_id = $train_id
+        select {LINK_NAME} as link, entry_s, passengers, seats, load_factor, crowding,
+            passengers_source, seats_source
+        from link_crowding where scenario = $scenario and train_id = $train_id
         order by seq
         """,
         {"train_id": train_id},
     )
 
 
+def crowding_chart(language: Language, rows: pl.DataFrame, name: str, value: str) -> go.Figure:
+    """Rows of `trains` or `route`, which are of one source."""
+    source = rows["passengers_source"][0]
+    details = ["entry_s", "passengers", "seats", "load_factor", "passengers_source", "seats_source"]
+    chart = charts.ranked_bars(
+        language,
+        rows,
+        name=name,
+        value=value,
+        details=details,
+        colour_by="crowding",
+        colours=CROWDING_COLOURS,
+        hatched=[source != "counted" or seats == "assumed" for seats in rows["seats_source"]],
+        hatching_means=language.text(f"loads.hatching.{source}"),
+    )
+    if value == "load_factor":
+        charts.add_limit(chart, 1, language.text("loads.all_seats"))
+    return chart
+
+
 def load_chart(language: Language, rows: pl.DataFrame, value: str) -> go.Figure:
-    """Rows of `links` or `route`, in their order."""
+    """Rows of `links`, in their order."""
     chart = charts.ranked_bars(
         language,
         rows,
         name="link",
         value=value,
-        details=[column for column in ("entry_s", *LINK_COLUMNS[1:]) if column in rows.columns],
+        details=LINK_COLUMNS[1:],
         colour_by="seating",
         colours=SEATING_COLOURS,
         hatched=rows["is_synthetic"].to_list(),
-        hatching_means=language.text("loads.hatched"),
+        hatching_means=language.text("loads.hatching.synthetic"),
     )
     if value == "load_factor":
         charts.add_limit(chart, 1, language.text("loads.all_seats"))

@@ -18,6 +18,7 @@ RAMP = ("#7AD151", "#22A884", "#2A788E", "#414487", "#440154")
 FAINT = "#BDBDBD"
 
 _WIDTH_PX, _MARGIN_PX = 940, 45
+_HALO = ", ".join(["0 0 3px white"] * 5)
 _NEAR_KM = 15
 _MOST_LABELS, _MOST_DOTS = 32, 150
 _ENDS = ["from_point", "to_point"]
@@ -181,7 +182,7 @@ def frame(
         hovermode="closest",
         plot_bgcolor="#F8F9FA",  # in a dark theme too, where the darkest class would vanish
         margin={"l": 0, "r": 0, "t": 40, "b": 24},
-        legend={"itemclick": False, "itemdoubleclick": False},
+        legend={"x": 0, "xanchor": "left", "itemclick": False, "itemdoubleclick": False},
         xaxis={"visible": False},
         yaxis={"visible": False, "scaleanchor": "x"},
     )
@@ -211,7 +212,7 @@ def frame(
         **_dots(dots, 6, "circle", "white") | {"mode": "markers+text"},
         text=[name if p in sides else "" for p, name in zip(dots["point"], names, strict=True)],
         textposition=[sides.get(point, "top center") for point in dots["point"]],
-        textfont={"size": 12, "shadow": "auto", "color": "#222222"},
+        textfont={"size": 12, "shadow": _HALO, "color": "#222222"},
         hovertext=names,
         hoverinfo="text",
     )
@@ -291,7 +292,7 @@ def _add_links(
         add_lines(chart, rows.filter("is_assumed"), colour, width, dash=True)
     if links.filter(pl.col("rank").is_not_null())["is_assumed"].any():
         add_lines(chart, links.clear(), charts.GREY, 2, True, name=language.text("map.dashed"))
-    chart.update_layout(legend_title_text=language.label(classes.column))
+    chart.update_layout(legend_title={"text": language.label(classes.column), "side": "left"})
 
 
 def _along(ends: map_layout.Floats, per_km: float) -> tuple[map_layout.Indices, map_layout.Floats]:

@@ -1,11 +1,11 @@
-"""Demand relations: what is asked of a result, and its chart."""
+"""Demand relations: what is asked of a result, and its charts."""
 
 import plotly.graph_objects as go
 import polars as pl
 
 from railcap.reporting import charts
 from railcap.reporting.language import Language
-from railcap.reporting.selection import Query
+from railcap.reporting.selection import LINK_NAME, Query
 
 VERDICT_COLOURS = {
     "met": charts.BLUE,
@@ -28,6 +28,29 @@ COLUMNS = (
     "direct_trains_day",
 )
 
+JOURNEY_COLUMNS = (
+    "origin",
+    "destination",
+    "commuters",
+    "routing",
+    "journey_min",
+    "transfers",
+    "connections",
+    "connection_interval_min",
+    "access_min",
+    "from_station",
+    "to_station",
+)
+
+FLOW_COLUMNS = ("link", "commuters")
+FLOWS = Query(
+    f"""
+    select {LINK_NAME} as link, from_point, to_point, commuters
+    from demand_flows where scenario = $scenario
+    order by commuters desc, from_point, to_point
+    """
+)
+
 PLACES = Query(
     """
     select origin as place from demand_relations where scenario = $scenario
@@ -42,7 +65,7 @@ _CHOSEN = """
 """
 
 
-def strongest(place: str = "") -> Query:
+def strongest(place: str = "", at_least: float = 0) -> Query:
     """Relations from or to a place, or all of them, strongest first."""
     return Query(
         f"""
@@ -51,10 +74,10 @@ def strongest(place: str = "") -> Query:
         )
         select origin || ' → ' || destination as relation, {", ".join(COLUMNS)},
             origin in (from nearby) or destination in (from nearby) as is_assumed
-        {_CHOSEN}
+        {_CHOSEN} and commuters >= $at_least
         order by commuters desc, origin, destination
         """,
-        {"place": place},
+        {"place": place, "at_least": at_least},
     )
 
 
@@ -71,6 +94,49 @@ def totals(place: str = "") -> Query:
             count(*) filter (reason in ('no_timetable', 'unmatched_place', 'not_located'))
                 as unjudged
         {_CHOSEN}
+        """,
+        {"place": place},
+    )
+
+
+def pairs(place: str = "") -> Query:
+    """All relations among a place and those that it has a relation with."""
+    return Query(
+        f"""
+        with partners as (select unnest([origin, destination]) {_CHOSEN})
+        select origin, destination, commuters from demand_relations
+        where scenario = $scenario
+            and ($place = '' or (origin in (from partners) and destination in (from partners)))
+        order by commuters desc, origin, destination
+        """,
+        {"place": place},
+    )
+
+
+def journeys(place: str = "") -> Query:
+    return Query(
+        """
+        select origin || ' → ' || destination as relation, origin, destination, commuters,
+            status as routing, journey_min, transfers, connections,
+            interval_min as connection_interval_min, access_min, from_station, to_station
+        from demand_journeys
+        where scenario = $scenario and $place in ('', origin, destination)
+        order by commuters desc, origin, destination
+        """,
+        {"place": place},
+    )
+
+
+def routing(place: str = "") -> Query:
+    """Every commuter once: routed, or with the reason why not."""
+    return Query(
+        """
+        select status as routing, sum(commuters::decimal(18, 6))::double as commuters,
+            count(*) as relation_count
+        from demand_journeys
+        where scenario = $scenario and $place in ('', origin, destination)
+        group by status
+        order by status != 'routed', commuters desc, status
         """,
         {"place": place},
     )
@@ -101,3 +167,15 @@ def ranking_chart(language: Language, rows: pl.DataFrame) -> go.Figure:
         hatched=rows["is_assumed"].to_list(),
         hatching_means=language.text("relations.hatched"),
     )
+
+
+def routing_chart(language: Language, rows: pl.DataFrame) -> go.Figure:
+    """Rows of `routing`."""
+    named = rows.with_columns(
+        name=pl.Series([language.cell("routing", s) for s in rows["routing"]])
+    )
+    chart = charts.ranked_bars(
+        language, named, name="name", value="commuters", details=["commuters", "relation_count"]
+    )
+    colours = [charts.BLUE if status == "routed" else charts.GREY for status in rows["routing"]]
+    return chart.update_traces(marker_color=colours)
