@@ -21,7 +21,7 @@ def link_room(links: pl.DataFrame, section_occupancy: pl.DataFrame) -> pl.DataFr
         links.select("section_id", from_point=start, to_point=end)
         .join(tracks, on="section_id")
         .filter(pl.col("both_directions") | (pl.col("track") % 2 == parity))
-        for start, end, parity in ((*ENDS, 1), (*ENDS[::-1], 0))
+        for (start, end), parity in ((ENDS, 1), (ENDS[::-1], 0))
     )
     return (
         pl.concat(ways)
