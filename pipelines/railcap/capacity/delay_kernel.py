@@ -1,13 +1,11 @@
 """The compiled loop of the delay simulation. Importing it imports numba, which is slow."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from railcap.compiling import compiled
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -21,38 +19,7 @@ _MIX_1, _MIX_2 = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _BITS_11, _BITS_27, _BITS_30, _BITS_31 = map(np.uint64, (11, 27, 30, 31))
 
 
-def _compiled(function: Callable[..., None]) -> Any:
-    """Numba caches beside this file, else in the user's cache folder; failing both, not at all."""
-    try:
-        kernel = numba.njit(nogil=True, cache=True, error_model="numpy")(function)
-    except RuntimeError:
-        return numba.njit(nogil=True, error_model="numpy")(function)
-    with suppress(AttributeError, ImportError):
-        _load_without_compiler(kernel)
-    return kernel
-
-
-def _load_without_compiler(kernel: Any) -> None:
-    """Before it reads its cache, numba sets up its whole compiler, which imports scipy.linalg.
-
-    Cached code needs only numba's runtime. This uses private names, so on any failure the usual
-    way is taken.
-    """
-    from numba.core.runtime.nrt import rtsys
-
-    usual, bare = kernel._cache.load_overload, kernel._cache._load_overload
-
-    def load(signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            rtsys.initialize(context)
-            if cached := bare(signature, context):
-                return cached
-        return usual(signature, context)
-
-    kernel._cache.load_overload = load
-
-
-@_compiled
+@compiled
 def replicate(
     replications: int,
     run: Indices,

@@ -190,10 +190,6 @@ LOOPS: tuple[Callable[..., None], ...] = (scan, choose, carry)
 
 @cache
 def compiled_loops() -> tuple[Callable[..., None], ...]:
-    """Numba caches beside this file, else in the user's cache folder; failing both, not at all."""
-    import numba
+    from railcap.compiling import compiled
 
-    try:
-        return tuple(numba.njit(nogil=True, cache=True)(loop) for loop in LOOPS)
-    except RuntimeError:
-        return tuple(numba.njit(nogil=True)(loop) for loop in LOOPS)
+    return tuple(map(compiled, LOOPS))
