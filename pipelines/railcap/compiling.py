@@ -8,7 +8,7 @@ import numba
 
 
 def compiled(function: Callable[..., None]) -> Any:
-    """Numba caches beside the function, else in the user's cache folder; failing both, not at all."""
+    """Numba caches beside the function, else in the user's cache folder, else not at all."""
     try:
         kernel = numba.njit(nogil=True, cache=True, error_model="numpy")(function)
     except RuntimeError:

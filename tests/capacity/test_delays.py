@@ -183,7 +183,7 @@ def test_a_kernel_with_nowhere_to_cache_still_compiles():
     with pytest.raises(RuntimeError, match="cannot cache"):
         numba.njit(cache=True)(space["fill"])
     values = np.zeros(1)
-    delay_kernel._compiled(space["fill"])(values)
+    delay_kernel.compiled(space["fill"])(values)
     assert values[0] == 7
 
 
