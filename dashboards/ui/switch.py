@@ -13,7 +13,7 @@ _NAME = "show"
 def show_one(group: str, views: Mapping[str, Callable[[View], None]]) -> None:
     """`views` are labelled by the texts `<group>.<name>`. The first one opens."""
     view, first = current(), next(iter(views))
-    asked = address.wanted(_NAME)
+    asked = address.wanted(_NAME) or first
     st.session_state.get("picked", {}).pop(_NAME, None)
     name = st.session_state[group] = asked if asked in views else first
     st.segmented_control(

@@ -87,7 +87,11 @@ def test_every_view_has_one_described_table_and_keeps_names_text(visit, page, sh
     assert app.session_state[f"{page}.view"] == show
     (table,) = app.dataframe
     assert [c for c in table.value.columns if f"column.{c}" not in catalogue()] == []
-    assert all(ODD not in str(json.loads(chart.proto.spec)) for chart in app.get("plotly_chart"))
+    for chart in app.get("plotly_chart"):
+        figure = json.loads(chart.proto.spec)
+        for trace in figure["data"]:
+            trace.pop("customdata", None)  # ids for clicks, never shown
+        assert ODD not in str(figure)
 
 
 def test_the_switch_is_kept_in_the_url(visit):
@@ -153,3 +157,14 @@ def test_the_model_is_plotted_against_the_counts(visit):
 def test_every_view_of_synthetic_counts_warns(visit, example, show):
     app = visit("loads", show, example("hradec-pardubice").path)
     assert "Synthetic counts" in words(app.warning)
+
+
+def test_relations_are_drawn_without_a_railway(visit, tmp_path):
+    files = {
+        "demand/commuting.csv": "origin,destination,commuters\nAsh,Birch,600\n",
+        "demand/places.csv": "place,lat,lon\nAsh,50,14\nBirch,50.1,14.2\n",
+    }
+    with run(write_study(tmp_path, files)) as opened:
+        path = opened.path
+    assert "1 of the 1" in words(visit("relations", "map", path).caption)
+    assert "**0 of 600**" in words(visit("relations", "flows", path).markdown)

@@ -11,7 +11,7 @@ from railcap.reporting.loads import IN_WINDOW
 from railcap.reporting.selection import LINK_NAME, Query, Selection
 
 MOST_TRAINS = 60
-_MOST_NUMBERED = 26
+_MOST_NUMBERED = 32
 _ENDS = ["from_point", "to_point"]
 # Blue while there are seats to spare and warm beyond, with a step where the seats run out.
 _LOAD_SCALE = [[0, "#EEF6FB"], [0.5, charts.SKY], [0.5001, charts.ORANGE], [1, charts.VERMILION]]
@@ -144,7 +144,7 @@ def heat_map(language: Language, links: pl.DataFrame, rows: pl.DataFrame) -> go.
         colorbar=bar | {"lenmode": "pixels", "y": 1, "yanchor": "top"},
         text=grid("number", ""),
         texttemplate="%{text}" if trains.height <= _MOST_NUMBERED else None,
-        textfont={"size": 11, "color": "#222222"},
+        textfont={"size": 10, "color": "#222222"},
         hovertext=grid("tip", ""),
         hoverinfo="text",
         hoverongaps=False,
@@ -158,7 +158,7 @@ def heat_map(language: Language, links: pl.DataFrame, rows: pl.DataFrame) -> go.
         ],
         range=[-0.5, max(trains.height, 6) - 0.5],
         side="top",
-        tickangle=-60,
+        tickangle=-90,
         showgrid=False,
     )
     return chart

@@ -69,7 +69,8 @@ def _between_neighbours(graph: Any, xy: Floats, known: NDArray[np.bool_]) -> Flo
     from scipy.sparse import csgraph
     from scipy.sparse.linalg import splu
 
-    pull = csgraph.laplacian(graph.power(-1)).tocsr()
+    pull: Any = csgraph.laplacian(graph.power(-1))
+    pull = pull.tocsr()
     free, fixed = np.flatnonzero(~known), np.flatnonzero(known)
     xy[free] = splu(pull[free][:, free].tocsc()).solve(-(pull[free][:, fixed] @ xy[fixed]))
     # That leaves a dead end on top of its root, so it is led away from the root's other links.

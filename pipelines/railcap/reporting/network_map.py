@@ -278,7 +278,7 @@ def _add_links(
 ) -> None:
     blank = links.filter(pl.col("rank").is_null())
     key = {"name": language.text("map.no_value")} if classes and blank.height else {}
-    add_lines(chart, blank, FAINT, 1.2, **key)
+    add_lines(chart, blank, FAINT, 1.2, False, **key)
     if not classes:
         return
     thinnest = 3.0 if links.height < 500 else 1.5
