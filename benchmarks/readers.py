@@ -20,38 +20,14 @@ from railcap.orchestration.steps import STEPS
 from railcap.readers.czptt import read_czptt
 from railcap.readers.timetable import read_timetables
 from railcap.study import open_study
-from railcap.tables import Table
 from railcap.tables.network import LINKS, TRAIN_EVENTS
-from railcap.warehouse import Parameters, Warehouse
+from railcap.warehouse import MemoryWarehouse
 
 FEEDS = ("metro-north-2026", "nyc-subway-2018", "sncf-ter-2019")
 _GTFS_KIT = "gtfs_kit's `read_feed` and `compute_stop_stats`"
 
 
-class _Unsaved(Warehouse):
-    """Hands frames from step to step without saving them, as gtfs_kit saves nothing either."""
-
-    def __init__(self, path: Path) -> None:
-        super().__init__(path)
-        self._frames: dict[str, pl.DataFrame] = {}
-
-    def read(self, name: str) -> pl.DataFrame:
-        return self._frames[name]
-
-    def write(self, table: Table, frame: pl.DataFrame) -> None:
-        self._frames[table.name] = frame
-
-    def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
-        with self.connected() as connection:
-            for name, frame in self._frames.items():
-                if name in sql.split():
-                    connection.register(name, frame.to_arrow())
-            return super().query(sql, parameters)
-
-
-def trains_per_link(
-    path: Path, date: dt.date, kind: type[Warehouse] = _Unsaved, steps: Sequence[Step] = STEPS
-) -> pl.DataFrame:
+def trains_per_link(path: Path, date: dt.date, steps: Sequence[Step] = STEPS) -> pl.DataFrame:
     """The `link_traffic` table, from every step of the pipeline that it depends on."""
     study, log, done = open_study(path, date), Log(), set()
     makers = {table.name: step for step in steps for table in step.outputs}
@@ -68,7 +44,7 @@ def trains_per_link(
                 raise InputError(log.errors)
 
     with tempfile.TemporaryDirectory() as folder:
-        warehouse = kind(Path(folder) / "work.duckdb")
+        warehouse = MemoryWarehouse(Path(folder) / "work.duckdb")
         with warehouse.connected():
             make("link_traffic")
             return warehouse.read("link_traffic")
@@ -99,7 +75,6 @@ def gtfs_figures() -> Iterator[Figure]:
         ours, theirs = partial(trains_per_link, path, date), partial(stop_stats, path, date)
         ways = [
             (f"Trains per link of {name} on {date}", ours, 0.5),
-            (f"{name}, every table saved", partial(ours, kind=Warehouse), None),
             (f"{name}, tracks not inferred", partial(ours, steps=_steps_without_tracks()), None),
         ]
         # These first calls also take the late imports of both sides out of the timing.

@@ -13,7 +13,7 @@ from railcap.orchestration.step import sql_text
 from railcap.orchestration.steps import STEPS
 from railcap.study import open_study
 from railcap.tables import TABLES
-from railcap.warehouse import Warehouse
+from railcap.warehouse import MemoryWarehouse
 
 
 def write_study(folder, files):
@@ -40,7 +40,7 @@ def run(source, **options):
 def _built(source, tables, folder):
     study = open_study(Path(source))
     makers = {table.name: step for step in STEPS for table in step.outputs}
-    log, made, warehouse = Log(), {}, Warehouse(Path(folder) / "test.duckdb")
+    log, made, warehouse = Log(), {}, MemoryWarehouse(Path(folder) / "test.duckdb")
 
     def make(name):
         step = makers[name]

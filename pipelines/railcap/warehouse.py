@@ -1,6 +1,7 @@
 """DuckDB: build in a working database, publish one file atomically, open it read-only."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -38,12 +39,23 @@ def _frame(connection: duckdb.DuckDBPyConnection, sql: str, parameters: Paramete
     return frame
 
 
+def _connect(path: Path | str = ":memory:") -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(path, config=_CONFIG)
+    connection.execute("set enable_progress_bar = false")
+    return connection
+
+
 class Warehouse:
-    """The working database. Processes take turns at it, as DuckDB allows one writer."""
+    """The working database, as a file. Processes take turns at it, as DuckDB allows one writer."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._connection: duckdb.DuckDBPyConnection | None = None
+
+    @contextmanager
+    def _opened(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        with FileLock(f"{self.path}.lock"), _connect(self.path) as connection:
+            yield connection
 
     @contextmanager
     def connected(self) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -51,8 +63,7 @@ class Warehouse:
         if self._connection is not None:
             yield self._connection
             return
-        with FileLock(f"{self.path}.lock"), duckdb.connect(self.path, config=_CONFIG) as connection:
-            connection.execute("set enable_progress_bar = false")
+        with self._opened() as connection:
             # Joins run in the order written. Left to itself, the planner may first join two
             # large tables on `scenario` alone, which is their cross product.
             connection.execute("set disabled_optimizers = 'join_order'")
@@ -75,16 +86,16 @@ class Warehouse:
 
     def write(self, table: Table, frame: pl.DataFrame) -> None:
         """Replace a table. Rows are stored in key order, so that every run stores the same."""
-        ordered = frame.sort(table.key) if table.key else frame
-        self._execute_with(ordered, f"create or replace table {table.name} as from incoming")
+        self._store(table.name, frame.sort(table.key) if table.key and frame.height else frame)
+
+    def _store(self, name: str, frame: pl.DataFrame) -> None:
+        self._execute_with(frame, f"create or replace table {name} as from incoming")
 
     def record(self, step: str, findings: Iterable[Finding]) -> None:
-        """Replace a step's findings."""
+        """Add a step's findings."""
         rows = STEP_FINDINGS.rows(
             {"step": step, **asdict(found)} for found in dict.fromkeys(findings)
         )
-        with self.connected() as connection:
-            connection.execute("delete from step_findings where step = ?", [step])
         if rows.height:
             self._execute_with(rows, "insert into step_findings from incoming")
 
@@ -98,7 +109,7 @@ class Warehouse:
         return [Finding(**row) for row in rows.iter_rows(named=True)]
 
     def publish(self, tables: Iterable[Table], target: Path) -> None:
-        """Write the tables to a new file beside the working database, then swap it in.
+        """Write the tables to a new file in the working folder, then swap it in.
 
         Readers see the old file or the new one, whole, whenever this stops.
         """
@@ -107,6 +118,7 @@ class Warehouse:
             leftover.unlink(missing_ok=True)
         statements = ["begin", "create schema draft.inputs"]
         for table in tables:
+            self._expose(table.name)
             statements += _copy_statements(table)
         with self.connected() as connection:
             connection.execute(f"attach {_literal(draft)} as draft (block_size 16384)")
@@ -117,11 +129,48 @@ class Warehouse:
             os.fsync(written.fileno())
         draft.replace(target)
 
+    def _expose(self, name: str) -> None:
+        """Make a table visible to SQL."""
+
     def _execute_with(self, incoming: pl.DataFrame, sql: str) -> None:
         with self.connected() as connection:
             connection.register("incoming", incoming.to_arrow())
             connection.execute(sql)
             connection.unregister("incoming")
+
+
+class MemoryWarehouse(Warehouse):
+    """The working database of a run in one process. DuckDB reads the frames where they are."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._database = _connect()
+        self._database.execute(f"set temp_directory = {_literal(path.with_suffix('.tmp'))}")
+        self._frames: dict[str, pl.DataFrame] = {}
+        self._hidden: set[str] = set()
+
+    @contextmanager
+    def _opened(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        yield self._database
+
+    def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
+        for name in self._hidden.intersection(re.findall(r"\w+", sql)):
+            self._expose(name)
+        return super().query(sql, parameters)
+
+    def read(self, name: str) -> pl.DataFrame:
+        return self._frames[name].clone() if name in self._frames else super().read(name)
+
+    def _store(self, name: str, frame: pl.DataFrame) -> None:
+        self._frames[name] = frame
+        self._hidden.add(name)
+
+    def _expose(self, name: str) -> None:
+        if name in self._hidden:
+            self._hidden.remove(name)
+            self._database.register(
+                name, self._frames[name].to_arrow(compat_level=pl.CompatLevel.newest())
+            )
 
 
 def _copy_statements(table: Table) -> list[str]:
@@ -187,7 +236,7 @@ def open_result(path: str | os.PathLike[str]) -> Result:
         )
     # Attached to a database of its own, since DuckDB would otherwise hand back the file that
     # another connection opened under this path before a run replaced it.
-    result = Result(file, duckdb.connect(config=_CONFIG))
+    result = Result(file, _connect())
     try:
         result._connection.execute(f"attach {_literal(file)} as result (read_only, type duckdb)")
         version = result.query("select format_version from settings").item()

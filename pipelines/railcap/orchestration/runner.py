@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+import json
 import os
 import tempfile
 from collections.abc import Callable
@@ -13,9 +14,8 @@ from railcap.findings import Finding, InputError
 from railcap.orchestration.assets import definitions
 from railcap.orchestration.checks import NO_INPUT_ERRORS
 from railcap.orchestration.instance import one_off_instance
-from railcap.orchestration.workspace import WORKING_FILE
+from railcap.orchestration.workspace import FINDINGS_FILE
 from railcap.study import Study, open_study
-from railcap.warehouse import Warehouse
 
 StrPath = str | os.PathLike[str]
 # Called as each step starts, with its name, the steps done and their total.
@@ -119,7 +119,7 @@ def _execute(
     with one_off_instance(folder, on_step) as instance:
         outcome = job.execute_in_process(config, instance=instance, raise_on_error=False)
     if outcome.success or _failed_on_input(outcome):
-        return Warehouse(folder / WORKING_FILE).findings()
+        return [Finding(**row) for row in json.loads((folder / FINDINGS_FILE).read_bytes())]
     raise PipelineError(_causes(outcome))
 
 

@@ -1,8 +1,10 @@
 """The Dagster resource that says which study to build, where, and where to publish it."""
 
 import datetime as dt
+import json
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Self
 
@@ -10,9 +12,11 @@ import dagster as dg
 from pydantic import PrivateAttr
 
 from railcap.study import Study, open_study
-from railcap.warehouse import Warehouse
+from railcap.warehouse import MemoryWarehouse, Warehouse
 
 WORKING_FILE = "working.duckdb"
+# What a run in one process leaves for its caller, as its database ends with it.
+FINDINGS_FILE = "findings.json"
 
 
 class Workspace(dg.ConfigurableResource):  # type: ignore[type-arg]
@@ -35,11 +39,18 @@ class Workspace(dg.ConfigurableResource):  # type: ignore[type-arg]
             Path(self.source), date, Path(self.points) if self.points else None
         )
         Path(self.working_folder).mkdir(parents=True, exist_ok=True)
-        self._warehouse = Warehouse(Path(self.working_folder) / WORKING_FILE)
+        self._warehouse = (MemoryWarehouse if self.single_process else Warehouse)(
+            Path(self.working_folder) / WORKING_FILE
+        )
         with ExitStack() as stack:
             if self.single_process:
                 stack.enter_context(self._warehouse.connected())
-            yield self
+            try:
+                yield self
+            finally:
+                if self.single_process:
+                    findings = json.dumps([asdict(found) for found in self._warehouse.findings()])
+                    (Path(self.working_folder) / FINDINGS_FILE).write_text(findings, "utf-8")
 
     @property
     def study(self) -> Study:
