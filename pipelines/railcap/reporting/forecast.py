@@ -39,15 +39,16 @@ OUTLOOK = Query(f"""
         variant""")
 
 KNOWN_COLUMNS = (
-    "growth_year", "growth_value", "growth_since", "growth_total", "annual_growth",
-    "growth_left_out",
+    "growth_year", "growth_value", "growth_unit", "growth_since", "growth_total",
+    "annual_growth", "growth_left_out",
 )  # fmt: skip
 
 
 def known(series: int) -> Query:
     return Query(
         """select year as growth_year, value as growth_value, previous_year as growth_since,
-            growth as growth_total, annual_growth, left_out as growth_left_out, seats
+            growth as growth_total, annual_growth, left_out as growth_left_out, seats,
+            unit as growth_unit
         from passenger_growth where series = $series order by year""",
         {"series": series},
     )
@@ -56,8 +57,8 @@ def known(series: int) -> Query:
 def ahead(series: int) -> Query:
     return Query(
         """select variant as forecast_variant, year as growth_year, forecast as forecast_value,
-            change as forecast_change, effects as forecast_effects, trend as forecast_trend,
-            trend_from, trend_to
+            unit as growth_unit, change as forecast_change, effects as forecast_effects,
+            trend as forecast_trend, trend_from, trend_to
         from passenger_forecast where series = $series
         order by variant != 'trend', variant, year""",
         {"series": series},
@@ -120,7 +121,8 @@ def series_chart(
     colours = cycle((charts.GREY, charts.ORANGE, charts.VERMILION, charts.PURPLE, charts.SKY))
     symbols = cycle(("circle-open", "square-open", "diamond-open", "triangle-up-open"))
     for (variant,), rows in future.group_by("forecast_variant", maintain_order=True):
-        name = language.text("forecast.line", variant=variant_label(language, variant))
+        label = _with(variant_label(language, variant), rows["forecast_effects"].to_list())
+        name = language.text("forecast.line", variant=label)
         details = ["forecast_value", "forecast_change", "forecast_effects"]
         chart.add_scatter(
             x=[last["growth_year"], *rows["growth_year"]],
