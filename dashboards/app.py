@@ -15,6 +15,7 @@ PAGES = {
     "loads": ":material/groups:",
     "forecast": ":material/trending_up:",
     "needs": ":material/priority_high:",
+    "comparison": ":material/compare_arrows:",
     "findings": ":material/fact_check:",
 }
 

@@ -204,6 +204,26 @@ def paths(
             terminal.say(f"Added the scenario {name} to {save}. Run the study again to see it.")
 
 
+@app.command()
+def compare(
+    result: ResultFile,
+    before: Annotated[str, typer.Argument(help="The scenario to start from.")],
+    after: Annotated[str, typer.Argument(help="The scenario to set beside it.")],
+    window: Annotated[str | None, typer.Option(help="Default: the service window.")] = None,
+    other: Annotated[Path | None, typer.Option(help="The result that holds AFTER.")] = None,
+    turnaround: Annotated[float, typer.Option(help="A trainset's least minutes to turn.")] = 5,
+) -> None:
+    """Compare two scenarios."""
+    from railcap.planning import comparison
+    from railcap.reporting.comparison import describe
+    from railcap.warehouse import open_result
+
+    with open_result(result) as first, open_result(other or result) as second:
+        found = comparison.compare((first, before), (second, after), window, turnaround)
+    names = (f"{before} of {result}", f"{after} of {other}") if other else (before, after)
+    terminal.console().print(*describe(found, *names), sep="\n")
+
+
 def _build(
     source: Path,
     out: Path | None = None,

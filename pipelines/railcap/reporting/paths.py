@@ -64,6 +64,7 @@ def save_as_scenario(
     tables = [] if study.settings.scenarios else [_table(own.name, own) for own in study.scenarios]
     tables.append(
         _table(name, base, target.relative_to(folder).as_posix())
+        + f"extends = {_quoted(base.name)}\n"
         + (f"date = {date}\n" if date else "")
     )
     settings = study.folder / SETTINGS_FILE
@@ -73,10 +74,10 @@ def save_as_scenario(
     )
 
 
-def _table(name: str, scenario: Scenario, *more_timetables: str) -> str:
-    def quoted(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False)
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
+
+def _table(name: str, scenario: Scenario, *more_timetables: str) -> str:
     timetables = [*(file.label for file in scenario.timetables), *more_timetables]
-    network = "".join(f"network = {quoted(folder)}\n" for folder in scenario.network_folders[1:])
-    return f"\n[scenarios.{quoted(name)}]\ntimetable = {quoted(timetables)}\n{network}"
+    return f"\n[scenarios.{_quoted(name)}]\ntimetable = {_quoted(timetables)}\n"
