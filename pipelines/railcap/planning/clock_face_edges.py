@@ -1,0 +1,173 @@
+"""The edge and loop conditions, for declared edges and for those that services run."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from math import fsum
+from typing import Any
+
+import polars as pl
+
+from railcap.findings import Log
+from railcap.network.points import point_matcher
+from railcap.planning.clock_face import offset
+from railcap.readers.takt_edges import read_takt_edges
+from railcap.settings.clock_face import ClockFaceSettings
+from railcap.study import Study
+from railcap.tables.clock_face import TAKT_CONDITIONS
+
+_Edge = dict[str, Any]
+# Decimal minutes are inexact as floats, and a slack of 0 must not come out below it.
+_PLACES = 9
+
+
+def check_declared_edges(named_points: pl.DataFrame, study: Study, log: Log) -> pl.DataFrame:
+    """The travel time that each edge allows, and its slack (Papež, ch. 3.5)."""
+    edges = read_takt_edges(study, log)
+    if edges.is_empty():
+        return pl.DataFrame()
+
+    def taken(end: str) -> pl.Expr:
+        standing = pl.col(f"{end}_transfer_min") + pl.col(f"{end}_wait_min")
+        return pl.max_horizontal(standing, pl.col(f"{end}_turnaround_min") / 2)
+
+    limit = pl.col("system_min") - taken("from") - taken("to")
+    halves = (2 * pl.col("system_min") / pl.col("period_min")).round(_PLACES)
+    met = halves == halves.round()
+    spelt = _spellings(edges, named_points, study, log)
+    return edges.with_columns(
+        pl.col("from_point", "to_point").replace(spelt),
+        travel_limit_min=limit.round(_PLACES),
+        slack_min=(limit - pl.col("travel_min")).round(_PLACES) + 0.0,
+        condition_met=met,
+        meetings=pl.when(met).then(halves - 1),
+    )
+
+
+def _spellings(edges: pl.DataFrame, points: pl.DataFrame, study: Study, log: Log) -> dict[str, str]:
+    """The network's names. A planned node need not exist yet, and the sums do not need it to."""
+    matcher = point_matcher(points, study.settings.aliases)
+    spelt: dict[str, str] = {}
+    for *ends, file, row in edges["from_point", "to_point", "file", "row_number"].iter_rows():
+        for name in (end for end in ends if end not in spelt):
+            point = matcher.find(name)
+            spelt[name] = point or name
+            if point is None and points.height:
+                message = f"{name!r} is not a point of the network.{matcher.hint(name)}"
+                log.warning("unknown_node", message, file=file, row_number=row)
+    return spelt
+
+
+def check_conditions(
+    services: pl.DataFrame,
+    takt_nodes: pl.DataFrame,
+    takt_edges: pl.DataFrame,
+    train_events: pl.DataFrame,
+    clock_face: ClockFaceSettings,
+) -> pl.DataFrame:
+    """The edges that services run from node to node, their loops, and loops of declared edges."""
+    run = list(_run_edges(services, takt_nodes, train_events, clock_face))
+    declared = takt_edges.drop_nulls("travel_min").to_dicts()
+    tolerance = clock_face.tolerance_min
+    rows = [
+        *run,
+        *_loops(run, "inferred", clock_face.period_min, tolerance),
+        *_loops(declared, "declared", clock_face.period_min, 0),
+    ]
+    return TAKT_CONDITIONS.rows({**row, "position": place} for place, row in enumerate(rows))
+
+
+def _run_edges(
+    services: pl.DataFrame, nodes: pl.DataFrame, events: pl.DataFrame, settings: ClockFaceSettings
+) -> Iterator[_Edge]:
+    minutes: dict[str, list[int]] = {}
+    for point, minute in nodes["point", "minute"].iter_rows():
+        minutes.setdefault(point, []).append(minute)
+    at_nodes = events.filter(
+        "serves_passengers",
+        pl.col("train_id").is_in(services["train_id"].implode()),
+        pl.col("point").is_in(nodes["point"].implode()),
+    )
+    calls: dict[str, list[_Edge]] = {}
+    for call in at_nodes.sort("seq").iter_rows(named=True):
+        calls.setdefault(call["train_id"], []).append(call)
+
+    window_s = settings.node_window_min * 60
+    for service in services.iter_rows(named=True):
+        start: tuple[_Edge, int] | None = None
+        for call in calls.get(service["train_id"], []):
+            own = minutes[call["point"]]
+            early_s = min((minute * 60 - call["arrival_s"]) % 3600 for minute in own)
+            late_s = min((call["departure_s"] - minute * 60) % 3600 for minute in own)
+            if start and early_s <= window_s:
+                yield _edge(service, start[0], call, start[1] + early_s, settings)
+                start = None
+            if late_s <= window_s:
+                start = call, late_s
+
+
+def _edge(
+    service: _Edge, start: _Edge, end: _Edge, standing_s: int, settings: ClockFaceSettings
+) -> _Edge:
+    travel_s = end["arrival_s"] - start["departure_s"]
+    system, half = (travel_s + standing_s) / 60, service["period_min"] / 2
+    off = _off(system, half)
+    met = abs(off) <= min(settings.tolerance_min, half / 5)
+    return {
+        **service,
+        "kind": "edge",
+        "edge_source": "inferred",
+        "from_point": start["point"],
+        "to_point": end["point"],
+        "route": f"{start['point']} → {end['point']}",
+        "system_min": system,
+        "travel_min": travel_s / 60,
+        "slack_min": standing_s / 60 - settings.transfer_min,
+        "off_min": off,
+        "condition_met": met,
+        "meetings": round(system / half) - 1 if met else None,
+    }
+
+
+def _off(system: float, step: float) -> float:
+    """The distance from the nearest multiple of `step` other than 0."""
+    return round(offset(system, step) if system > step else system - step, _PLACES)
+
+
+def _loops(edges: Sequence[_Edge], source: str, period: float, tolerance: float) -> Iterator[_Edge]:
+    """Independent loops: each edge that closes one, with the fewest edges before it that do."""
+    fastest: dict[tuple[str, ...], _Edge] = {}
+    for edge in sorted(edges, key=lambda edge: (edge["system_min"], edge["travel_min"])):
+        fastest.setdefault(tuple(sorted((edge["from_point"], edge["to_point"]))), edge)
+    graph: dict[str, dict[str, _Edge]] = {}
+    for (start, end), edge in fastest.items():
+        path = _path(graph, start, end) if start != end else []
+        graph.setdefault(start, {})[end] = graph.setdefault(end, {})[start] = edge
+        if path:
+            ring = [start, *path]
+            sums = {
+                column: round(fsum(graph[a][b][column] for a, b in pairwise(ring)), _PLACES)
+                for column in ("system_min", "travel_min", "slack_min")
+            }
+            off = _off(sums["system_min"], period)
+            yield {
+                **sums,
+                "kind": "loop",
+                "edge_source": source,
+                "route": " → ".join(ring),
+                "period_min": period,
+                "off_min": off,
+                "condition_met": abs(off) <= tolerance,
+            }
+
+
+def _path(graph: Mapping[str, Mapping[str, object]], start: str, end: str) -> list[str]:
+    """The way with the fewest edges, from `end` back to `start`. Empty if there is none."""
+    ways, queue = {start: [start]}, deque([start])
+    while queue and end not in ways:
+        here = queue.popleft()
+        for there in graph.get(here, ()):
+            if there not in ways:
+                ways[there] = [there, *ways[here]]
+                queue.append(there)
+    return ways.get(end, [])
