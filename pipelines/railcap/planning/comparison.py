@@ -134,7 +134,7 @@ def _number(value: object) -> float | None:
 
 def _track_totals(side: Side, window: str) -> dict[str, object]:
     tracks = read(side, "section_occupancy", "occupancy, rating", window_name=window)
-    # As on every ranking, a track whose count is in doubt is not called the fullest.
+    # A track whose count is in doubt is not called the fullest.
     trusted = tracks.filter(pl.col("rating") != "more_tracks_likely")
     delays = read(side, "knock_on_delays", "total_min", window_name=window)["total_min"]
     return {
@@ -163,7 +163,7 @@ def _distance(side: Side, window: str) -> dict[str, object]:
     total = math.fsum(known["trains"] * known["length_km"])
     return {
         "train_km": total if known.height or used.is_empty() else None,
-        "unmeasured_runs": used["trains"].sum() - known["trains"].sum(),
+        "unmeasured_runs": used.filter(pl.col("length_km").is_null())["trains"].sum(),
         "inferred_runs": known.filter(pl.col("length_source") != "declared")["trains"].sum(),
     }
 

@@ -98,6 +98,7 @@ def _fullest(side: Side, window: str) -> dict[Way, Row]:
                 "id": (section, track),
                 "section": f"{row['from_point']} {'↔' if both else '→'} {row['to_point']}",
                 "knock_on": knock_on.get((section, track)),
-                "assumed": "assumed" in (row["headway_source"], row["tracks_source"]),
+                "assumed": row["more_tracks_suspected"]
+                or "assumed" in (row["headway_source"], row["tracks_source"]),
             }
     return fullest

@@ -111,7 +111,7 @@ def _stop_times(
         [visit for visit, event in run.items() if event["serves_passengers"]]
         for run in (stopping, passing)
     )
-    minutes = {}
+    minutes: dict[Visit, float] = {}
     for start, end in pairwise(visit for visit in own if visit in other):
         if other.index(end) == other.index(start) + 1:
             slow, fast = (

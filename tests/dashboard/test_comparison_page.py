@@ -1,0 +1,38 @@
+import os
+import shutil
+
+from streamlit.testing.v1 import AppTest
+
+from railcap import bundled, open_result
+
+
+def visit(monkeypatch, results, **parameters):
+    monkeypatch.setenv("RAILCAP_RESULTS", os.pathsep.join(str(own.path) for own in results))
+    app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
+    app.query_params.update(parameters)
+    app.switch_page("app_pages/comparison.py").run()
+    assert not app.exception
+    assert not app.error
+    return app
+
+
+def test_the_proposed_tracks_remove_the_conflicts(monkeypatch, example):
+    result = example("hradec-pardubice")
+    app = visit(monkeypatch, [result], scenario="proposed", against="existing")
+    totals = app.dataframe[0].value.set_index("measure")
+    found = result.table("conflicts").filter(certainty="conflict")
+    found = found.filter(found["time_s"].is_between(14 * 3600, 18 * 3600, closed="left"))
+    expected = [found.filter(scenario=name).height for name in ("existing", "proposed")]
+    assert totals.loc["conflicts", ["total_before", "total_after"]].tolist() == expected
+    assert expected[0] > expected[1]
+    assert len(app.get("plotly_chart")) == 1
+
+
+def test_a_scenario_of_another_result(monkeypatch, example, tmp_path):
+    own = example("hradec-pardubice")
+    with open_result(shutil.copy(own.path, tmp_path / "copy.duckdb")) as copy:
+        results = [own, copy, example("beroun-rakovnik")]
+    app = visit(monkeypatch, results, scenario="proposed", against="copy: proposed")
+    assert set(app.dataframe[1].value["occupancy_change"]) == {0}
+    app = visit(monkeypatch, results, against="beroun-rakovnik: hrbek")
+    assert "do not share this time window" in app.info[0].value

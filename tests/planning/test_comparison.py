@@ -1,0 +1,222 @@
+"""Comparisons on a line A - H - B - C of 4, 6 and 10 km, worked out by hand."""
+
+import random
+from functools import cache
+
+import polars as pl
+import pytest
+
+from railcap import InputError
+from railcap.planning.comparison import compare
+from railcap.planning.trainsets import trainsets_needed
+from railcap.reporting.comparison import cautions, headlines
+from railcap.reporting.language import Language
+from railcap.tables import TABLES
+from support import quick_result, rows, timetable, write_study
+
+NEEDED = [
+    "windows", "section_occupancy", "knock_on_delays", "conflicts", "link_traffic", "trains",
+    "demand_journeys", "modelled_loads", "train_loads", "counted_calls",
+    *{"scenario_edits"} & TABLES.keys(),
+]  # fmt: skip
+FIRST = "1 Os: A 6:00, H 6:05/6:06, B 6:12, C 6:22"
+SECOND = "3 Os: A 6:30, H 6:35/6:36, B 6:42, C 6:52"
+SKIPPING = "1 Os: A 6:00, H (6:04), B 6:10, C 6:20"
+LINE = {
+    "timetables/base.csv": timetable(FIRST, SECOND),
+    "network/points.csv": "point,kind\nA,station\nH,halt\nB,station\nC,station\n",
+    "network/links.csv": "from,to,tracks,length_km\nA,H,1,4\nH,B,1,6\nB,C,1,10\n",
+}
+STOPS = LINE | {
+    "timetables/skip.csv": timetable(SKIPPING, SECOND),
+    "timetables/closed.csv": timetable(SKIPPING, "3 Os: A 6:30, H (6:34), B 6:40, C 6:50"),
+    "timetables/tight.csv": timetable(
+        FIRST, SECOND, "2 Os: B 6:02, A 6:12", "4 Os: B 9:00, A 9:09"
+    ),
+    "demand/commuting.csv": "origin,destination,commuters\nA,C,300\nA,H,40\nH,C,100\n",
+}
+COUNTS = "train,point,boardings,alightings\n1,A,100,0\n1,H,4,10\n1,B,0,0\n1,C,0,94\n"
+
+
+@pytest.fixture(scope="module")
+def result_of(tmp_path_factory):
+    return lambda files: quick_result(write_study(tmp_path_factory.mktemp("s"), files), *NEEDED)
+
+
+@pytest.fixture(scope="module")
+def counted(result_of):
+    return result_of(STOPS | {"demand/counts.csv": COUNTS})
+
+
+def between(result, before, after, window="am_peak"):
+    return compare((result, before), (result, after), window)
+
+
+def said(sentences):
+    return " ".join(Language().text(key, **values) for key, values in sentences)
+
+
+def test_a_scenario_does_not_differ_from_itself(counted):
+    found = between(counted, "base", "base")
+    assert all(before == after for before, after in found.totals.values())
+    assert found.sections["occupancy_change"].to_list() == [0, 0]
+    assert found.stops.is_empty()
+    assert "No section's occupancy changes" in said(headlines(found, Language()))
+
+
+def test_sections_of_another_result_are_matched_through_a_new_point(counted, result_of):
+    other = result_of(
+        LINE
+        | {
+            "network/points.csv": LINE["network/points.csv"] + "X,station\nD,station\n",
+            "network/links.csv": "from,to,tracks,length_km\n"
+            "A,H,1,4\nH,B,1,6\nX,B,2,5\nX,C,1,5\nX,D,1,\n",
+        }
+    )
+    found = compare((counted, "base"), (other, "base"))
+
+    def ends(name):
+        return name and (name if "→" in name else "".join(sorted(name.split(" ↔ "))))
+
+    pairs = rows(found.sections, "section_before", "section_after", "trains_after")
+    assert {(ends(before), ends(after), trains) for before, after, trains in pairs} == {
+        ("AB", "AB", 2),
+        ("BC", "B → X", 2),
+        ("BC", "X → B", 0),
+        ("BC", "CX", 2),
+        (None, "DX", 0),
+    }
+    # Two trains of 10 min, each with the assumed following interval of 1 min.
+    whole = found.sections.filter(pl.col("section_after") == "B → X").row(0, named=True)
+    assert whole["occupancy_before"] == pytest.approx(22 / 120)
+    assert whole["occupancy_change"] == pytest.approx((2 * 3 - 22) / 120)
+    assert found.totals["train_km"] == (40, 40)
+    assert found.totals["journey"] == (None, None)
+    assert "split, joined or given another track: 3" in said(cautions(found))
+
+
+def test_conflicts_and_distance_keep_to_the_window_and_trainsets_do_not(counted):
+    found = between(counted, "base", "tight")
+    assert found.totals["train_km"] == (40, 50)
+    assert between(counted, "base", "tight", "day").totals["train_km"] == (40, 60)
+    assert rows(found.conflicts, "conflict_kind", "conflicts_before", "conflicts_after") == [
+        ("opposing", 0, 1)
+    ]
+    assert between(counted, "base", "tight", "pm_peak").conflicts.is_empty()
+    # Train 2 comes back to A in time to leave as train 3.
+    assert found.totals["trainsets"] == (2, 3)
+    delays = counted.table("knock_on_delays").filter(scenario="tight", window_name="am_peak")
+    assert found.totals["knock_on"][1] == pytest.approx(delays["total_min"].sum())
+    assert found.totals["knock_on"][1] > found.totals["knock_on"][0]
+
+
+def test_journeys_are_weighted_over_the_relations_routed_in_both(counted):
+    before = (300 * 22 + 40 * 5 + 100 * 16) / 440
+    assert between(counted, "base", "skip").totals["journey"] == pytest.approx(
+        (before, before - 300 * 2 / 440)
+    )
+    closed = between(counted, "base", "closed")
+    assert closed.totals["journey"] == (22, 20)
+    assert "lose theirs: 2 (140 commuters)" in said(headlines(closed, Language()))
+    opened = between(counted, "closed", "base")
+    assert "gain a route: 2 (140 commuters)" in said(headlines(opened, Language()))
+
+
+def test_a_skipped_stop_from_counts(counted):
+    # 90 ride through and gain 2 min. 14 wait from 6:04 to 6:36.
+    columns = ("point", "through_gain_min", "users_gain_min", "net_gain_min", "users_source")
+    skipped = between(counted, "base", "skip")
+    assert rows(skipped.stops, *columns, stop_change="skipped") == [
+        ("H", 180, -448, -268, "counted")
+    ]
+    assert "+180 by those who ride through, −448" in said(headlines(skipped, Language()))
+    added = between(counted, "skip", "base").stops
+    assert rows(added, *columns, stop_change="added") == [("H", -180, 448, 268, "counted")]
+    assert between(counted, "base", "skip", "pm_peak").stops.is_empty()
+
+
+def test_a_closed_stop_has_no_balance(counted):
+    found = between(counted, "base", "closed")
+    (stop,) = found.stops.rows(named=True)
+    assert (stop["changed_calls"], stop["net_gain_min"]) == (2, None)
+    assert stop["users_without_train"] == stop["stop_users"] > 14
+    assert stop["users_source"] == "modelled"
+    assert "no overall balance" in said(headlines(found, Language()))
+
+
+def test_a_skipped_stop_from_the_assignment(result_of):
+    # All leave in 05:00-06:00, so train 1 is the nearest. A tenth go by rail.
+    profile = [int(hour == 5) for hour in range(24)]
+    settings = f"[demand]\nrail_share = 0.1\nmax_shift_min = 90\noutward_profile = {profile}\n"
+    found = between(result_of(STOPS | {"study.toml": settings}), "base", "skip")
+    (stop,) = found.stops.rows(named=True)
+    assert (stop["through_riders"], stop["stop_users"]) == pytest.approx((30, 14))
+    assert stop["net_gain_min"] == pytest.approx(30 * 2 - 14 * 32)
+    assert (stop["through_source"], stop["users_source"]) == ("modelled", "modelled")
+
+
+def test_unknown_lengths_and_other_windows(counted, result_of):
+    windows = '[windows.am_peak]\nstart = "06:00"\nend = "09:00"\n'
+    windows += '[windows.pm_peak]\nstart = "15:00"\nend = "17:00"\n'
+    links = LINE["network/links.csv"].replace("1,10", "1,")
+    other = result_of(LINE | {"study.toml": windows, "network/links.csv": links})
+    with pytest.raises(InputError, match="window 'am_peak' differs"):
+        compare((counted, "base"), (other, "base"))
+    assert compare((counted, "base"), (other, "base"), "pm_peak").journeys is None
+    found = between(other, "base", "base")
+    assert found.totals["train_km"] == (20, 20)
+    assert "unknown length: up to 2" in said(cautions(found))
+
+
+def test_the_command(counted, cli):
+    status, printed = cli("compare", counted.path, "base", "tight", "--other", counted.path)
+    assert (status, "Train-kilometres go from 40 to 50" in printed) == (0, True)
+    for arguments, message in (
+        (["skipp"], "Did you mean 'skip'?"),
+        (["skip", "--window", "zzz"], "no window 'zzz'"),
+        (["skip", "--turnaround", "-1"], "turnaround of -1"),
+    ):
+        status, printed = cli("compare", counted.path, "base", *arguments)
+        assert (status, message in printed) == (2, True)
+
+
+def fewest_by_trying_all(runs, turnaround_s):
+    """Each unit of each train, in order of departure, takes any waiting set or a new one."""
+
+    @cache
+    def fewest(done, sets):
+        if done == len(runs):
+            return len(sets)
+        departure, arrival, origin, destination = runs[done]
+        free = [
+            at for at, (point, ready) in enumerate(sets) if point == origin and ready <= departure
+        ]
+        rests = [sets, *(sets[:at] + sets[at + 1 :] for at in free)]
+        moved = (destination, arrival + turnaround_s)
+        return min(fewest(done + 1, tuple(sorted((*rest, moved)))) for rest in rests)
+
+    return fewest(0, ())
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_trainsets_against_trying_every_roster(seed):
+    chance = random.Random(seed)
+    turnaround_min, trains = chance.choice([0, 5, 10]), []
+    for _ in range(9):
+        start = chance.randrange(20) * 300
+        trains.append(
+            {
+                "departure_s": start,
+                "arrival_s": start + chance.randint(1, 3) * 300,
+                "origin": chance.choice("AB"),
+                "destination": chance.choice("ABC"),
+                "vehicle": chance.choice(["x", None]),
+                "units": chance.choice([None, 1, 2]),
+            }
+        )
+    expected = {}
+    for vehicle in {train["vehicle"] for train in trains}:
+        own = [train for train in trains if train["vehicle"] == vehicle]
+        runs = [tuple(train.values())[:4] for train in own for _ in range(train["units"] or 1)]
+        expected[vehicle] = fewest_by_trying_all(sorted(runs), turnaround_min * 60)
+    assert dict(trainsets_needed(pl.DataFrame(trains), turnaround_min).rows()) == expected
