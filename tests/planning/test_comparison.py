@@ -180,6 +180,12 @@ def test_the_command(counted, cli):
         assert (status, message in printed) == (2, True)
 
 
+def test_a_result_without_the_tables_is_refused(counted, tmp_path):
+    old = quick_result(write_study(tmp_path, LINE), "windows")
+    with pytest.raises(InputError, match="Run the study again"):
+        compare((counted, "base"), (old, "base"))
+
+
 def fewest_by_trying_all(runs, turnaround_s):
     """Each unit of each train, in order of departure, takes any waiting set or a new one."""
 

@@ -14,6 +14,9 @@ Side = tuple[Result, str]
 def read(side: Side, table: str, columns: str = "*", **equal: object) -> pl.DataFrame:
     """The scenario's rows of a table, where the named columns have the given values."""
     result, scenario = side
+    if table not in result.table_names:
+        message = f"It has no table {table!r}, as an older railcap made it. Run the study again."
+        raise InputError.of("unknown_table", message, file=str(result.path))
     wanted = {"scenario": scenario, **equal}
     where = " and ".join(f"{column} = ${column}" for column in wanted)
     return result.query(f"select {columns} from {table} where {where}", wanted)
