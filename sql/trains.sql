@@ -25,9 +25,10 @@ select
     t.uncertainty_s,
     t.file,
     t.row_number,
+    t.times_source,
     e.origin,
     e.destination,
     e.departure_s,
     e.arrival_s
-from timetable_trains as t
+from service_trains as t
 inner join ends as e on t.scenario = e.scenario and t.train_id = e.listed_id

@@ -35,6 +35,7 @@ def build_sections(
         for link in stretch:
             link["seen"] = seen
             _settle(link, "tracks", seen["tracks"], seen["source"])
+            link["tracks"] += link["added_tracks"] or 0
     links = [link for stretch in stretches for link in stretch]
     _settle_kinds(points, links, train_events)
 
@@ -135,7 +136,7 @@ def _section(run: list[Row], ends: Counter[frozenset[str]], log: Log) -> Row:
         "tracks": tracks,
         "tracks_source": source,
         "tracks_evidence": seen["note"],
-        "more_tracks_suspected": source != "declared" and seen["more_suspected"],
+        "more_tracks_suspected": source != "declared" and tracks < 3 and seen["more_suspected"],
         "max_speed_kmh": max(values("max_speed_kmh"), default=None),
         "buffer_column": min(values("buffer_column"), default=None),
         "fixed_min": sum(values("fixed_min")),

@@ -6,16 +6,15 @@ import pkgutil
 from railcap import orchestration
 from railcap.capacity.headways import match_headways
 from railcap.capacity.occupations import occupy
-from railcap.network.build import build_network
 from railcap.network.lines import build_lines
-from railcap.network.links import name_links
-from railcap.network.points import name_points
 from railcap.orchestration.step import Step, python, sql
+from railcap.planning.scenario import build_scenario, name_network
 from railcap.readers import census, counts, network_files
 from railcap.readers.study_tables import list_input_files, read_settings
 from railcap.readers.timetable import read_timetables
 from railcap.tables import capacity, declared, demand, network, study, timetable
 from railcap.tables.counts import SECTION_COUNTS, STATION_COUNTS
+from railcap.tables.edits import SCENARIO_EDITS, SERVICE_TRAINS
 
 # These all run whatever errors the others find, so that one run reports them all.
 _INPUTS = [
@@ -38,8 +37,14 @@ _INPUTS = [
     python("inputs", counts.read_train_counts, demand.TRAIN_COUNTS),
     python("inputs", counts.read_station_counts, STATION_COUNTS),
     python("inputs", counts.read_section_counts, SECTION_COUNTS),
-    python("inputs", name_points, network.NAMED_POINTS, network.STOP_POINTS),
-    python("inputs", name_links, network.NAMED_LINKS),
+    python(
+        "inputs",
+        name_network,
+        network.NAMED_POINTS,
+        network.NAMED_LINKS,
+        network.STOP_POINTS,
+        SCENARIO_EDITS,
+    ),
     python("inputs", match_headways, capacity.HEADWAYS),
     sql("inputs", capacity.CATEGORIES),
 ]
@@ -50,11 +55,12 @@ GATE = python("network", list_input_files, study.INPUT_FILES)
 _NETWORK = [
     python(
         "network",
-        build_network,
+        build_scenario,
         network.SECTIONS,
         network.LINKS,
         network.POINTS,
         network.TRAIN_EVENTS,
+        SERVICE_TRAINS,
     ),
     sql("network", network.TRAINS),
     python("network", build_lines, network.LINE_SECTIONS),

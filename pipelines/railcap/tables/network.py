@@ -17,6 +17,14 @@ from railcap.tables.timetable import CALL_FACTS, STOP_ID, TRAIN_FACTS
 
 POINT = {"point": text("The point, by its unique readable name.")}
 
+TIMES_SOURCE = {
+    "times_source": text(
+        "`declared` by a timetable or plan, `computed` from a vehicle, or changed by an edit with "
+        "`assumed` stop times.",
+        of=("declared", "computed", "assumed"),
+    )
+}
+
 _POINT_FACTS = {
     "code": text("The source's id for it.", null=True),
     "other_codes": text("Further ids that mean it, parted by `|`.", null=True),
@@ -31,6 +39,9 @@ _LINK_FACTS = {
         "Inferred means along a shape, or as the crow flies.", null=True, of=SOURCES
     ),
     "max_speed_kmh": number("Its top speed.", null=True),
+    "raised_to_kmh": number("The speed to which an edit raises it.", null=True),
+    "speed_before_kmh": number("Its top speed before that edit.", null=True),
+    "added_tracks": whole("Tracks that edits add to it.", null=True),
     "blocks": whole("Its block sections in each direction.", null=True),
     "line": text("The railway line that it is declared to be part of.", null=True),
     "buffer_column": text("Its own buffer column, if any.", null=True, of=BUFFER_COLUMNS),
@@ -151,6 +162,7 @@ TRAINS = declare(
         "destination": text("Its last point."),
         "departure_s": whole("When it leaves its first point."),
         "arrival_s": whole("When it reaches its last point."),
+        **TIMES_SOURCE,
     },
 )
 
@@ -170,7 +182,7 @@ TRAIN_EVENTS = declare(
         "is_interpolated": flag("Whether the time is interpolated, not the timetable's."),
         "uncertainty_s": whole("How far the time may be off.", ge=0),
         **CALL_FACTS,
-        "listed_id": text("The train in `timetable_trains`. A region may cut it into parts."),
+        "listed_id": text("The train in `service_trains`. A region may cut it into parts."),
     },
 )
 

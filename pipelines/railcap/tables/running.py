@@ -86,7 +86,13 @@ SPEEDS = declare(
     "speeds",
     "One row per scenario, direction of a link with a speed profile, and piece of that profile.",
     ["scenario", "from_point", "to_point", "start_km"],
-    {**SCENARIO, **BETWEEN, **_LIMIT, **ORIGIN},
+    {
+        **SCENARIO,
+        **BETWEEN,
+        **_LIMIT,
+        "speed_before_kmh": number("The limit before an edit raised it.", null=True),
+        **ORIGIN,
+    },
     "inputs",
 )
 
