@@ -16,6 +16,7 @@ PAGES = {
     "forecast": ":material/trending_up:",
     "needs": ":material/priority_high:",
     "comparison": ":material/compare_arrows:",
+    "hub": ":material/hub:",
     "findings": ":material/fact_check:",
 }
 

@@ -1,7 +1,25 @@
 """The [platforms] table of study.toml."""
 
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
 from railcap.settings.base import Section
+
+_Minutes = Annotated[float, Field(ge=0, le=1440)]
 
 
 class PlatformsSettings(Section):
-    pass
+    """What a platform plan assumes, as a timetable does not say which train forms which."""
+
+    min_turnaround_min: _Minutes = 5
+    max_turnaround_min: _Minutes = 60
+    same_line: bool = True
+    siding_min: _Minutes = 5
+    margin_min: _Minutes = 2
+
+    @model_validator(mode="after")
+    def _turnarounds_are_possible(self) -> Self:
+        if self.min_turnaround_min > self.max_turnaround_min:
+            raise ValueError("min_turnaround_min must not be more than max_turnaround_min")
+        return self

@@ -1,7 +1,39 @@
 """The [through_running] table of study.toml."""
 
-from railcap.settings.base import Section
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from railcap.settings.base import Section, Texts, Time
+
+_Minutes = Annotated[float, Field(ge=0, le=360)]
 
 
 class ThroughRunningSettings(Section):
-    pass
+    """`hub` and `sides` take the trains from the timetable. A side is given by points on it."""
+
+    hub: Texts = []
+    sides: dict[str, Annotated[Texts, Field(min_length=1)]] = {}
+    lines: Texts = []
+    categories: Texts = []
+    split_through_trains: bool = False
+    within_min: _Minutes = 20
+    evening_within_min: _Minutes = 45
+    evening_from: Time = Field("20:00", validate_default=True)  # type: ignore[assignment]
+    min_dwell_min: _Minutes = 0
+    either_order: bool = False
+    runners_up: Annotated[int, Field(ge=0, le=100)] = 5
+    matrix_scenarios: Texts = []
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if (self.hub or self.sides) and not (self.hub and len(self.sides) == 2):
+            raise ValueError(
+                'give a hub and two sides, such as hub = "H" and '
+                'sides = { east = ["A", "B"], west = ["C"] }'
+            )
+        if self.either_order and self.min_dwell_min:
+            raise ValueError("either_order and min_dwell_min contradict each other. Keep one")
+        if self.min_dwell_min > self.within_min:
+            raise ValueError("min_dwell_min must not be more than within_min")
+        return self
