@@ -134,16 +134,21 @@ def dashboard(
 def export(
     result: ResultFile,
     to: Annotated[Path, typer.Option(help="The file to write; its ending sets the format.")],
-    table: Annotated[str | None, typer.Option(help="Default: section_occupancy.")] = None,
+    table: Annotated[
+        str | None, typer.Option(help="A table, or `printed`. Default: section_occupancy.")
+    ] = None,
+    scenario: Annotated[
+        str | None, typer.Option(help="Default: all of a table's rows, else the first.")
+    ] = None,
     lang: Annotated[Literal["en", "cs"], typer.Option(help="The language of the file.")] = "en",
 ) -> None:
-    """Write a result's table to a file."""
+    """Write a table, a timetable or a netgraph to a file."""
     from railcap.reporting import export as exporting
     from railcap.warehouse import open_result
 
     with open_result(result) as opened:
-        exporting.export(opened, to, table, lang)
-    terminal.say(f"Wrote {to}")
+        notes = exporting.export(opened, to, table, lang, scenario)
+    terminal.say("\n".join([f"Wrote {to}", *notes]))
 
 
 @app.command()

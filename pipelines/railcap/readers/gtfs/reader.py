@@ -7,7 +7,7 @@ import polars as pl
 from railcap.findings import InputError, Log
 from railcap.readers.archive import Member, open_archive
 from railcap.readers.feed import CALLS, TRIPS, Feed, shaped
-from railcap.readers.gtfs import selection
+from railcap.readers.gtfs import extension, selection
 from railcap.readers.gtfs.calendars import read_services
 from railcap.readers.gtfs.calls import index_times, parse_times, repair
 from railcap.readers.gtfs.files import Files, feeds_in
@@ -99,7 +99,7 @@ def _read(files: Files, rules: FilterSettings) -> Feed:
         shape_km=shape_km(calls, stops),
     )
     trips, calls = expand(files, trips, shaped(calls, CALLS))
-    return Feed(
+    feed = Feed(
         "gtfs",
         used,
         shaped(trips.with_columns(train=pl.coalesce("number", "trip_id")), TRIPS),
@@ -109,3 +109,4 @@ def _read(files: Files, rules: FilterSettings) -> Feed:
         frozenset(trips.filter(pl.col("number").is_null())["trip_id"].to_list()),
         dict(trips.select("trip_id", "through_to").drop_nulls().iter_rows()),
     )
+    return extension.restore(files, feed)
