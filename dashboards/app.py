@@ -17,6 +17,7 @@ PAGES = {
     "needs": ":material/priority_high:",
     "comparison": ":material/compare_arrows:",
     "hub": ":material/hub:",
+    "clock_face": ":material/update:",
     "findings": ":material/fact_check:",
 }
 

@@ -68,10 +68,9 @@ def check_conditions(
     """The edges that services run from node to node, their loops, and loops of declared edges."""
     run = list(_run_edges(services, takt_nodes, train_events, clock_face))
     declared = takt_edges.drop_nulls("travel_min").to_dicts()
-    tolerance = clock_face.tolerance_min
     rows = [
         *run,
-        *_loops(run, "inferred", clock_face.period_min, tolerance),
+        *_loops(run, "inferred", clock_face.period_min, clock_face.tolerance_min),
         *_loops(declared, "declared", clock_face.period_min, 0),
     ]
     return TAKT_CONDITIONS.rows({**row, "position": place} for place, row in enumerate(rows))
@@ -110,9 +109,11 @@ def _edge(
     service: _Edge, start: _Edge, end: _Edge, standing_s: int, settings: ClockFaceSettings
 ) -> _Edge:
     travel_s = end["arrival_s"] - start["departure_s"]
-    system, half = (travel_s + standing_s) / 60, service["period_min"] / 2
-    off = _off(system, half)
-    met = abs(off) <= min(settings.tolerance_min, half / 5)
+    system, own = (travel_s + standing_s) / 60, service["period_min"]
+    # A two-hourly line in an hourly network need only reach the hourly nodes.
+    period = min(own, settings.period_min)
+    off = _off(system, period / 2)
+    meets_at_nodes = _is_met(_off(system, own / 2), own, settings.tolerance_min)
     return {
         **service,
         "kind": "edge",
@@ -124,9 +125,15 @@ def _edge(
         "travel_min": travel_s / 60,
         "slack_min": standing_s / 60 - settings.transfer_min,
         "off_min": off,
-        "condition_met": met,
-        "meetings": round(system / half) - 1 if met else None,
+        "period_min": period,
+        "condition_met": _is_met(off, period, settings.tolerance_min),
+        "meetings": round(2 * system / own) - 1 if meets_at_nodes else None,
     }
+
+
+def _is_met(off: float, period: float, tolerance: float) -> bool:
+    """The minutes of both nodes may be off by the tolerance."""
+    return abs(off) <= min(2 * tolerance, period / 10)
 
 
 def _off(system: float, step: float) -> float:
@@ -134,7 +141,7 @@ def _off(system: float, step: float) -> float:
     return round(offset(system, step) if system > step else system - step, _PLACES)
 
 
-def _loops(edges: Sequence[_Edge], source: str, period: float, tolerance: float) -> Iterator[_Edge]:
+def _loops(edges: Sequence[_Edge], source: str, usual: float, tolerance: float) -> Iterator[_Edge]:
     """Independent loops: each edge that closes one, with the fewest edges before it that do."""
     fastest: dict[tuple[str, ...], _Edge] = {}
     for edge in sorted(edges, key=lambda edge: (edge["system_min"], edge["travel_min"])):
@@ -145,8 +152,10 @@ def _loops(edges: Sequence[_Edge], source: str, period: float, tolerance: float)
         graph.setdefault(start, {})[end] = graph.setdefault(end, {})[start] = edge
         if path:
             ring = [start, *path]
+            parts = [graph[a][b] for a, b in pairwise(ring)]
+            period = min(usual, max(part["period_min"] or usual for part in parts))
             sums = {
-                column: round(fsum(graph[a][b][column] for a, b in pairwise(ring)), _PLACES)
+                column: round(fsum(part[column] for part in parts), _PLACES)
                 for column in ("system_min", "travel_min", "slack_min")
             }
             off = _off(sums["system_min"], period)
@@ -157,7 +166,7 @@ def _loops(edges: Sequence[_Edge], source: str, period: float, tolerance: float)
                 "route": " → ".join(ring),
                 "period_min": period,
                 "off_min": off,
-                "condition_met": abs(off) <= tolerance,
+                "condition_met": _is_met(off, period, tolerance),
             }
 
 

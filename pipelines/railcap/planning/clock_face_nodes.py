@@ -1,6 +1,6 @@
 """Nodes: where trains arrive before a minute of the hour and leave after it, hour after hour."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
@@ -15,7 +15,7 @@ _STANDS_OUT = 2
 
 def find_nodes(train_events: pl.DataFrame, clock_face: ClockFaceSettings) -> pl.DataFrame:
     window = clock_face.node_window_min
-    minutes = _by_minute(_connections(train_events, clock_face), window).collect()
+    minutes = _by_minute(_connections(train_events, clock_face), window).pipe(_summed).collect()
     recurring = pl.col("hours") >= clock_face.min_repeats
     usual = pl.col("connections").sum().over("point") / 60
     minutes = minutes.with_columns(stands_out=pl.col("connections") >= _STANDS_OUT * usual)
@@ -25,6 +25,15 @@ def find_nodes(train_events: pl.DataFrame, clock_face: ClockFaceSettings) -> pl.
     return TAKT_NODES.rows(
         own[minute] for own in points.values() for minute in sorted(_peaks(own, window))
     )
+
+
+def connections_at(
+    train_events: pl.DataFrame, point: str, minutes: Sequence[int], settings: ClockFaceSettings
+) -> pl.DataFrame:
+    """The connections behind a node's minutes. `time` is the node's, in minutes of the day."""
+    connections = _connections(train_events, settings).filter(point=point)
+    spanning = _by_minute(connections, settings.node_window_min)
+    return spanning.filter((pl.col("time") % 60).is_in(minutes)).collect()
 
 
 def _connections(train_events: pl.DataFrame, settings: ClockFaceSettings) -> pl.LazyFrame:
@@ -69,6 +78,8 @@ def _connections(train_events: pl.DataFrame, settings: ClockFaceSettings) -> pl.
             "point",
             "before",
             "arrival_s",
+            "train_id",
+            "train_id_out",
             after="after_out",
             departure_s="departure_s_out",
             transfer_s=transfer_s,
@@ -77,7 +88,7 @@ def _connections(train_events: pl.DataFrame, settings: ClockFaceSettings) -> pl.
 
 
 def _by_minute(connections: pl.LazyFrame, window: int) -> pl.LazyFrame:
-    """Per point and minute of the hour, the connections that span it and work both ways."""
+    """Each connection once for every minute of the day that it spans, if the way back works too."""
     arrival, departure = pl.col("arrival_s"), pl.col("departure_s")
     first = -(-pl.max_horizontal(arrival, departure - window * 60) // 60)
     last = pl.min_horizontal(departure, arrival + window * 60) // 60
@@ -93,17 +104,21 @@ def _by_minute(connections: pl.LazyFrame, window: int) -> pl.LazyFrame:
         )
         .with_columns(pair=pl.struct("point", "one", "other").rank("dense"))
         .explode("time")
+        .filter(time.is_between(0, 1439))
         .filter((pl.col("outward").any() & ~pl.col("outward").all()).over("pair", "time"))
-        .group_by("point", minute=time % 60)
-        .agg(
-            hours=(time % 1440).n_unique(),
-            directions=pl.col("before").n_unique(),
-            connections=pl.len(),
-            shortest_transfer_min=pl.col("transfer_s").min() / 60,
-            mean_transfer_min=pl.col("transfer_s").sum() / pl.len() / 60,
-            since_arrival=(time - arrival / 60).min(),
-            to_departure=(departure / 60 - time).min(),
-        )
+    )
+
+
+def _summed(spanning: pl.LazyFrame) -> pl.LazyFrame:
+    arrival, departure, time = pl.col("arrival_s"), pl.col("departure_s"), pl.col("time")
+    return spanning.group_by("point", minute=time % 60).agg(
+        hours=time.n_unique(),
+        directions=pl.col("before").n_unique(),
+        connections=pl.len(),
+        shortest_transfer_min=pl.col("transfer_s").min() / 60,
+        mean_transfer_min=pl.col("transfer_s").sum() / pl.len() / 60,
+        since_arrival=(time - arrival / 60).min(),
+        to_departure=(departure / 60 - time).min(),
     )
 
 
