@@ -137,8 +137,8 @@ def _too_close(occupations: pl.DataFrame, rules: Headways) -> pl.DataFrame:
     kept = ((shortfall_s > 0) | (exit_s[second] < exit_s[first])) & (first < occupations.height)
     first, second = first[kept], second[kept]
     return (
-        runs[first]
-        .hstack(runs[second].rename(lambda name: f"{name}_2"))
+        runs.gather(first)
+        .hstack(runs.gather(second).rename(lambda name: f"{name}_2"))
         .with_columns(
             shortfall_s=shortfall_s[kept],
             source=source_names(source[kept]),

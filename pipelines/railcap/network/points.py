@@ -140,8 +140,9 @@ def _match(stop: Row, matcher: Matcher, suffix: list[str], points: dict[str, Row
         if own and (coded := matcher.by_code(own)):
             return coded
     point = matcher.find(name) or matcher.find(names.without_suffix(name, suffix))
-    if point is not None and points[point].get("role") == "register":
-        positions = (stop["lat"], stop["lon"], points[point]["lat"], points[point]["lon"])
+    listed = points[point] if point else {}
+    if listed.get("role") == "register":
+        positions = (stop["lat"], stop["lon"], listed["lat"], listed["lon"])
         if None not in positions and air_km(*positions) > _NAMESAKE_KM:
             return None
     return point
@@ -161,7 +162,8 @@ def _add_stops(
         twin = next((row for row in namesakes if _is_same(row, stop, is_aliased)), None)
         if twin is None:
             label = name if name not in points else f"{name} ({stop['code'] or stop['stop_id']})"
-            twin = points[label] = {**stop, "point": label, "is_aliased": is_aliased}
+            twin = {**stop, "point": label, "is_aliased": is_aliased}
+            points[str(label)] = twin
             namesakes.append(twin)
         matched[stop["stop_id"]] = twin["point"]
     return matched

@@ -190,7 +190,7 @@ class _Finder:
         return self.runs[0] if path[0].leg is self.legs[0][0] else self.runs[1]
 
     def events(self, option: int, paths: Sequence[Path]) -> list[tuple[object, ...]]:
-        rows = []
+        rows: list[tuple[object, ...]] = []
         for number, (path, shift) in enumerate(
             ((path, shift) for path in paths for shift in self.repeats), 1
         ):

@@ -95,7 +95,7 @@ def candidates(scene: Scene, run: Timings, legs: list[Leg], first_row: int) -> p
     tracks = scene.table("section_tracks", "section_id", [leg.section_id for leg in legs]).sort(
         "track"
     )
-    rows = []
+    rows: list[dict[str, object]] = []
     for leg in legs:
         own = tracks.filter(section_id=leg.section_id).to_dicts()
         usable = [
@@ -127,7 +127,8 @@ def candidate_blocks(scene: Scene, run: Timings, legs: list[Leg]) -> pl.DataFram
     """The candidates' blocking times: the longest, however the legs before and after are run."""
     blocks = scene.table("block_sections", "section_id", [leg.section_id for leg in legs])
     with_blocks = set(blocks["section_id"])
-    runs, events = [], []
+    runs: list[tuple[object, ...]] = []
+    events: list[tuple[object, ...]] = []
     for place, leg in enumerate(legs):
         around = legs[max(place - 1, 0) : place + 2] if leg.section_id in with_blocks else []
         for ways in product(*(other.rows for other in around)) if around else ():

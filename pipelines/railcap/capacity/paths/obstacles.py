@@ -97,9 +97,8 @@ class Obstacles:
     def copy(self) -> Self:
         twin = copy.copy(self)
         twin._free = dict(self._free)
-        twin._moves, twin._stays, twin._cache = (
-            defaultdict(own.default_factory, own) for own in (self._moves, self._stays, self._cache)
-        )  # type: ignore[attr-defined]
+        twin._moves, twin._stays = copy.copy(self._moves), copy.copy(self._stays)
+        twin._cache = copy.copy(self._cache)
         return twin
 
     def entry_s(self, leg: Leg, slot: int) -> int:

@@ -39,9 +39,9 @@ class Search:
         for place in reversed(range(len(legs))):
             leg = legs[place]
             arriving = {}
-            for stands in {stands for _, stands in leg.rows}:
-                best = slots if place == len(legs) - 1 else onward[stands]
-                arriving[stands], self._waits[place][stands] = self._stand(leg, stands, best)
+            for at_end in {at_end for _, at_end in leg.rows}:
+                best = slots if place == len(legs) - 1 else onward[at_end]
+                arriving[at_end], self._waits[place][at_end] = self._stand(leg, at_end, best)
             onward = {}
             for stands in sorted(leg.rows):
                 best = np.where(
