@@ -216,7 +216,9 @@ def compare(
     after: Annotated[str, typer.Argument(help="The scenario to set beside it.")],
     window: Annotated[str | None, typer.Option(help="Default: the service window.")] = None,
     other: Annotated[Path | None, typer.Option(help="The result that holds AFTER.")] = None,
-    turnaround: Annotated[float, typer.Option(help="A trainset's least minutes to turn.")] = 5,
+    turnaround: Annotated[
+        float | None, typer.Option(help="A trainset's minutes to turn. Default: the study's.")
+    ] = None,
 ) -> None:
     """Compare two scenarios."""
     from railcap.planning import comparison

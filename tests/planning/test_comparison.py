@@ -11,13 +11,12 @@ from railcap.planning.comparison import compare
 from railcap.planning.trainsets import trainsets_needed
 from railcap.reporting.comparison import cautions, headlines
 from railcap.reporting.language import Language
-from railcap.tables import TABLES
-from support import quick_result, rows, timetable, write_study
+from support import build, quick_result, rows, timetable, write_study
 
 NEEDED = [
     "windows", "section_occupancy", "knock_on_delays", "conflicts", "link_traffic", "trains",
     "demand_journeys", "modelled_loads", "train_loads", "counted_calls",
-    *{"scenario_edits"} & TABLES.keys(),
+    "scenario_edits",
 ]  # fmt: skip
 FIRST = "1 Os: A 6:00, H 6:05/6:06, B 6:12, C 6:22"
 SECOND = "3 Os: A 6:30, H 6:35/6:36, B 6:42, C 6:52"
@@ -178,6 +177,68 @@ def test_the_command(counted, cli):
     ):
         status, printed = cli("compare", counted.path, "base", *arguments)
         assert (status, message in printed) == (2, True)
+
+
+EDITS = """
+[scenarios.loop]
+extends = "base"
+edits = [{ action = "add_loop", at = "X", from = "B", to = "C", km = 4, cost = 120 }]
+
+[scenarios.more]
+extends = "loop"
+edits = [
+    { action = "add_track", from = "A", to = "B", cost = 300.5, note = "Dear" },
+    { action = "skip_stops", trains = "1", stops = "H" },
+]
+"""
+
+
+def test_edits_and_their_costs(result_of):
+    result = result_of(LINE | {"study.toml": EDITS, "demand/counts.csv": COUNTS})
+    loop = between(result, "base", "loop")
+    assert loop.totals["cost"] == (0, 120)
+    # X is passed 0.5 + 0.4 * 9 = 4.1 min into the 10 of B - C. Two trains run over each part.
+    assert sorted(loop.sections["occupancy_change"] * 120) == pytest.approx([-2 * 5.9, -2 * 4.1, 0])
+    more = between(result, "loop", "more")
+    assert more.totals["cost"] == (120, 420.5)
+    assert rows(more.edits, "edit_side", "edit_cost", "edit_note") == [
+        ("after", 300.5, "Dear"),
+        ("after", None, None),
+    ]
+    assert "declare no cost: 1" in said(cautions(more))
+    # The dwell of 1 min, and the assumed 30 s each for a stop and a start.
+    assert rows(more.stops, "point", "through_gain_min") == [("H", 90 * 2)]
+
+
+def test_a_saved_path_keeps_the_edits_of_its_base(tmp_path, cli):
+    edit = '{ action = "shift_line", trains = "3", minutes = 7, cost = 2 }'
+    settings = f'[scenarios.later]\nextends = "base"\nedits = [{edit}]\n'
+    study = write_study(tmp_path, LINE | {"study.toml": settings})
+    result = quick_result(study, "findings", "speeds", "traction", "block_sections")
+    asked = ("--from", "A", "--to", "C", "--scenario", "later", "--save", study)
+    assert cli("paths", result.path, *asked)[0] == 0
+    trains, edits = build(study, "trains", "scenario_edits")
+    assert trains.filter(scenario="extra").height == 3
+    assert rows(trains, "departure_s", scenario="extra", train="3") == [(6 * 3600 + 37 * 60,)]
+    assert rows(edits, "made_in", scenario="extra") == [("later",)]
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        'action = "shift_line", category = "Os", minutes = 7',
+        'action = "add_loop", at = "X", from = "B", to = "C", km = 4',
+        'action = "raise_speed", from = "B", to = "C", speed_kmh = 160',
+    ],
+)
+def test_a_path_that_an_inherited_edit_would_spoil_is_not_saved(tmp_path, cli, edit):
+    settings = f'[scenarios.edited]\nextends = "base"\nedits = [{{ {edit} }}]\n'
+    study = write_study(tmp_path, LINE | {"study.toml": settings})
+    result = quick_result(study, "findings", "speeds", "traction", "block_sections")
+    asked = ("--from", "A", "--to", "C", "--scenario", "edited", "--save", study)
+    status, printed = cli("paths", result.path, *asked)
+    assert (status, "cannot be saved on top of the edit" in printed) == (2, True)
+    assert (study / "study.toml").read_text(encoding="utf-8") == settings
 
 
 def test_a_result_without_the_tables_is_refused(counted, tmp_path):

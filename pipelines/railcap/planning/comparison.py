@@ -10,7 +10,7 @@ from railcap.findings import InputError
 from railcap.planning.section_changes import section_changes
 from railcap.planning.sides import Side, read, shared_window, within
 from railcap.planning.stop_changes import stop_changes
-from railcap.planning.trainsets import TURNAROUND_MIN, trainsets_needed
+from railcap.planning.trainsets import trainsets_needed
 from railcap.settings import Window
 
 # A figure before and after; None where a side does not tell it.
@@ -35,9 +35,11 @@ class Comparison:
 
 
 def compare(
-    before: Side, after: Side, window: str | None = None, turnaround_min: float = TURNAROUND_MIN
+    before: Side, after: Side, window: str | None = None, turnaround_min: float | None = None
 ) -> Comparison:
-    """`window` defaults to the service window of `before`. Raises `InputError` on a wrong name."""
+    """The window and turnaround default to those of `before`'s study. Raises `InputError`."""
+    if turnaround_min is None:
+        turnaround_min = before[0].settings.platforms.min_turnaround_min
     if not 0 <= turnaround_min <= 1440:
         message = f"A turnaround of {turnaround_min:g} min will not do. Give 0 to 1440."
         raise InputError.of("bad_value", message)

@@ -2,10 +2,8 @@
 
 import polars as pl
 
-TURNAROUND_MIN = 5.0
 
-
-def trainsets_needed(trains: pl.DataFrame, turnaround_min: float = TURNAROUND_MIN) -> pl.DataFrame:
+def trainsets_needed(trains: pl.DataFrame, turnaround_min: float) -> pl.DataFrame:
     """`vehicle` and `trainsets`, from rows of `trains`. Trains that name no vehicle share a pool.
 
     With no empty runs, a set leaves only from where it arrived. Each terminus therefore needs as

@@ -5,14 +5,17 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import polars as pl
 from rich.console import RenderableType
 from rich.text import Text
 
 from railcap.capacity.paths import FreePaths
 from railcap.clock import format_time
 from railcap.findings import InputError
+from railcap.names import Matcher
 from railcap.reporting.export import write_whole
 from railcap.reporting.summary import text_table
+from railcap.settings.edits import Edit
 from railcap.study import SETTINGS_FILE, Scenario, open_study
 from railcap.warehouse import Result
 
@@ -53,6 +56,11 @@ def save_as_scenario(
         cause = f"{name!r} will not do as a name. Use letters, digits, - and _."
     elif name in known or target.exists():
         cause = f"It already has a scenario {name!r}. Choose another name."
+    elif edit := _edit_in_the_way(found, option, result, known[found.scenario]):
+        cause = (
+            f"The path cannot be saved on top of the edit {edit}, which applies after timetables "
+            "are read. Add it as an `add_line` edit instead."
+        )
     else:
         cause = ""
     if cause or study.folder is None:
@@ -72,6 +80,36 @@ def save_as_scenario(
     write_whole(
         settings, (settings.read_bytes() if settings.is_file() else b"") + "".join(tables).encode()
     )
+
+
+def _edit_in_the_way(
+    found: FreePaths, option: int | None, result: Result, base: Scenario
+) -> Edit | None:
+    """An inherited edit that would change the path again, or that makes one of its points."""
+    events = found.packed if option is None else found.events.filter(option=option)
+    points = Matcher(events["point"].unique().sort(), aliases=result.settings.aliases)
+    for _, edit in base.edits:
+        kinds = Matcher(events["category"].drop_nulls().unique().sort())
+        is_picked = not (edit.line or edit.trains) and (
+            not edit.category or any(map(kinds.find, edit.category))
+        )
+        if edit.km:
+            touches = edit.at in events["point"]
+        elif edit.action == "raise_speed":
+            raised = result.query(
+                "select from_point, to_point from named_links "
+                "where scenario = ? and raised_to_kmh is not null",
+                [base.name],
+            )
+            touches = any(all(end in events["point"] for end in link) for link in raised.rows())
+        elif edit.stops:
+            calls = events.filter(pl.col("serves_passengers") != (edit.action == "add_stops"))
+            touches = is_picked and bool({*map(points.find, edit.stops)} & {*calls["point"]})
+        else:
+            touches = is_picked and edit.action in ("remove_line", "shift_line", "change_vehicle")
+        if touches:
+            return edit
+    return None
 
 
 def _quoted(value: object) -> str:
