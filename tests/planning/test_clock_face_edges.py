@@ -32,6 +32,11 @@ def test_papez_edges_nodes_and_services():
     assert services["is_symmetric"].all(ignore_nulls=False)
 
 
+def test_hourly_services_that_alternate_their_stops_run_an_edge_half_hourly():
+    edges = build(HRADEC, "takt_conditions").filter(line="Os Pardubice–Slatiňany")
+    assert set(rows(edges, "period_min", "system_min", "condition_met")) == {(30, 15, True)}
+
+
 def test_a_file_with_its_results_and_no_network(tmp_path, shared):
     source = shared("reference/hradec_takt_edges.csv")
     edges, printed = build(plan(tmp_path, source.read_bytes()), "takt_edges"), pl.read_csv(source)

@@ -92,17 +92,32 @@ def _run_edges(
         calls.setdefault(call["train_id"], []).append(call)
 
     window_s = settings.node_window_min * 60
+    lines: dict[tuple[object, ...], list[tuple[_Edge, _Edge, _Edge, int]]] = {}
     for service in services.iter_rows(named=True):
+        line = service["line"], service["category"], service["period_min"]
         start: tuple[_Edge, int] | None = None
         for call in calls.get(service["train_id"], []):
             own = minutes[call["point"]]
             early_s = min((minute * 60 - call["arrival_s"]) % 3600 for minute in own)
             late_s = min((call["departure_s"] - minute * 60) % 3600 for minute in own)
             if start and early_s <= window_s:
-                yield _edge(service, start[0], call, start[1] + early_s, settings)
+                run = service, start[0], call, start[1] + early_s
+                lines.setdefault((*line, start[0]["point"], call["point"]), []).append(run)
                 start = None
             if late_s <= window_s:
                 start = call, late_s
+    for runs in lines.values():
+        departures = [first["departure_s"] / 60 for _, first, _, _ in runs]
+        period = _joint_period(departures, runs[0][0]["period_min"], settings.tolerance_min)
+        for service, first, last, standing_s in runs:
+            yield _edge({**service, "period_min": period}, first, last, standing_s, settings)
+
+
+def _joint_period(departures: Sequence[float], period: float, tolerance: float) -> float:
+    """Services of one line that take even turns on an edge run it with a shorter period."""
+    joint = period / len(departures)
+    gaps = pairwise(sorted(departure % period for departure in departures))
+    return joint if all(abs(b - a - joint) <= tolerance for a, b in gaps) else period
 
 
 def _edge(
