@@ -313,7 +313,7 @@ class _Search:
         reach_s = self.max_wait_s * max(len(set(series.legs)) - 1 for series in ours)
         found: dict[tuple[object, ...], _Clash] = {}
         for index, series in enumerate(ours):
-            for other in (*ours[index + 1 :], *self.others):
+            for other in (*ours[index:], *self.others):
                 # The day repeats, so the last trains meet the next day's first.
                 theirs = sorted(
                     (start + day * DAY_S, train)
@@ -328,7 +328,8 @@ class _Search:
                             first : bisect_right(times, start + reach_s - low)
                         ]:
                             span = (low + time - start, high + time - start)
-                            if low <= high and (legs, span, where) not in found:
+                            is_itself = other is series and time == start
+                            if not is_itself and (legs, span, where) not in found:
                                 clash = _Clash(legs, span, where, start + at_s, train, name)
                                 found[legs, span, where] = clash
         return list(found.values())

@@ -78,7 +78,7 @@ def parse_plan(row: Row) -> LinePlan:
 
     period_s = row["period_min"] and round(row["period_min"] * 60)
     one_way = _is_one_way(row)
-    hours = cell("hours", _hours, ((0, DAY_S),))
+    hours: Hours = cell("hours", _hours, ((0, DAY_S),))
     out = Way(
         bool(period_s or row["departure"]),
         round((row["minute"] or 0) * 60),
@@ -99,7 +99,7 @@ def parse_plan(row: Row) -> LinePlan:
         row,
         cell("route", _route, ()),
         cell("stops", _choice, None),
-        cell("passes", _choice, ()) or (),
+        cell("passes", _choice, None) or (),
         cell("crossings", _choice, None),
         cell("dwell_s", _dwells, ()),
         period_s,
