@@ -26,14 +26,20 @@ def through_running(view: View) -> None:
         )
     else:
         parts.note("hub.from_matrix")
-    parts.table(pairs, "through-pairs")
+    parts.table(pairs if is_counted else pairs.drop("first_side"), "through-pairs")
     parts.say("hub.matrix")
     parts.chart(hub.matrix_chart(view.language, view.rows(hub.MISMATCHES)), "mismatches")
     parts.say("hub.runners_up")
     parts.table(hub.PAIRINGS, "pairings")
     if is_counted:
         parts.say("hub.matched")
-        parts.table(hub.MATCHES, "matched-trains")
+        matches = view.rows(hub.MATCHES)
+        names = {name: name for name in matches["joined_lines"]}
+        if pair := parts.choose(
+            "pair", "hub.pair", {"": view.language.text("hub.all_pairs"), **names}
+        ):
+            matches = matches.filter(joined_lines=pair)
+        parts.table(matches, "matched-trains")
 
 
 def platforms(view: View) -> None:

@@ -27,7 +27,8 @@ def test_esko_has_143_from_the_matrix_and_the_same_pairs_at_181_from_the_trains(
         expected = {(*pair, cost) for pair, cost in zip(lines, costs, strict=True)}
         assert set(rows(pairs, *PAIR, scenario=scenario)) == expected
     assert matched["mismatches"].sum() == 181
-    assert matched["arrival_s"].count() + matched["departure_s"].count() == 499
+    listed = (ESKO / "planning/hub_trains.csv").read_text(encoding="utf-8").splitlines()[1:]
+    assert matched["arrival_s"].count() + matched["departure_s"].count() == len(listed)
     # The runner-up swaps H7 and H9: 37 + 38 in place of 34 + 38.
     second = [row for row in rows(every, "ranks", *PAIR, scenario="printed") if row[0]]
     assert sum(cost for ranks, *_, cost in second if "2" in ranks.split("|")) == 146

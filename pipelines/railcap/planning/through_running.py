@@ -80,7 +80,7 @@ def pair_by_trains(listed: pl.DataFrame, rules: ThroughRunningSettings, log: Log
         log.info("hub_units_assumed", message, file=unknown["file"][0], amount=count)
     doubtful = set(unknown.select("side", "line").iter_rows())
 
-    moves: dict[tuple[str, str | None, str], list[HubTrain]] = defaultdict(list)
+    moves: dict[tuple[str | None, ...], list[HubTrain]] = defaultdict(list)
     for row in listed.sort("time_s", "train", "units").iter_rows(named=True):
         train = HubTrain(row["time_s"], row["train"], row["units"] or 1)
         moves[row["side"], row["line"], row["event"]].append(train)

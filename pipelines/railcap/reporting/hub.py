@@ -9,7 +9,7 @@ from railcap.reporting.language import Language
 from railcap.reporting.selection import Query
 
 PAIRS = Query("""
-select first_line, second_line, mismatches, mismatches_source
+select first_line, first_side, second_line, mismatches, mismatches_source
 from through_pairs
 where scenario = $scenario
 order by second_line is null, first_line
