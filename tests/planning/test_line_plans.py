@@ -80,7 +80,7 @@ def times(calls, train):
 
 
 def starts(calls, point):
-    return sorted(calls.filter(seq=0, point=point)["departure_s"] // 60)
+    return sorted(calls.filter(pl.col("departure_s") >= 0, seq=0, point=point)["departure_s"] // 60)
 
 
 DOUBLE = {"line": "R", "route": "D > F", "times": "3 | 6.5", "period": 30, "minute": 10}

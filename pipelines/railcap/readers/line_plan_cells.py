@@ -95,11 +95,12 @@ def parse_plan(row: Row) -> LinePlan:
         cell("return_times", _times, ()),
         row["return_number"],
     )
+    passes = cell("passes", _choice, None)
     plan = LinePlan(
         row,
         cell("route", _route, ()),
         cell("stops", _choice, None),
-        cell("passes", _choice, None) or (),
+        passes or (),
         cell("crossings", _choice, None),
         cell("dwell_s", _dwells, ()),
         period_s,
