@@ -2,8 +2,8 @@
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
-from math import fsum
+from itertools import combinations, pairwise
+from math import fsum, lcm
 from typing import Any
 
 import polars as pl
@@ -91,26 +91,47 @@ def _run_edges(
     for call in at_nodes.sort("seq").iter_rows(named=True):
         calls.setdefault(call["train_id"], []).append(call)
 
+    lines: dict[tuple[object, ...], list[_Edge]] = {}
+    for service in services.filter(pl.col("train_id").is_in(list(calls))).iter_rows(named=True):
+        key = service["line"], service["category"], service["period_min"]
+        lines.setdefault(key, []).append(service)
+    for line in lines.values():
+        departures: dict[tuple[str, str], list[float]] = {}
+        for service in line:
+            for first, last in combinations(calls[service["train_id"]], 2):
+                ends = first["point"], last["point"]
+                departures.setdefault(ends, []).append(first["departure_s"] / 60)
+        for service in line:
+            own, period = calls[service["train_id"]], service["period_min"]
+            for first, last, standing_s in _legs(own, round(period * 60), minutes, settings):
+                turns = departures[first["point"], last["point"]]
+                joint = _joint_period(turns, period, settings.tolerance_min)
+                yield _edge({**service, "period_min": joint}, first, last, standing_s, settings)
+
+
+def _legs(
+    calls: Sequence[_Edge],
+    period_s: int,
+    minutes: Mapping[str, Sequence[int]],
+    settings: ClockFaceSettings,
+) -> list[tuple[_Edge, _Edge, int]]:
+    """Calls at successive nodes, and the seconds from and to the nodes' minutes."""
     window_s = settings.node_window_min * 60
-    lines: dict[tuple[object, ...], list[tuple[_Edge, _Edge, _Edge, int]]] = {}
-    for service in services.iter_rows(named=True):
-        line = service["line"], service["category"], service["period_min"]
+    legs: dict[tuple[int, int], tuple[_Edge, _Edge, int]] = {}
+    # Of a half-hourly service, only every other train meets an hourly node.
+    for shift_s in range(0, lcm(period_s, 3600), period_s):
         start: tuple[_Edge, int] | None = None
-        for call in calls.get(service["train_id"], []):
-            own = minutes[call["point"]]
-            early_s = min((minute * 60 - call["arrival_s"]) % 3600 for minute in own)
-            late_s = min((call["departure_s"] - minute * 60) % 3600 for minute in own)
+        for call in calls:
+            times = [minute * 60 - shift_s for minute in minutes[call["point"]]]
+            early_s = min((time - call["arrival_s"]) % 3600 for time in times)
+            late_s = min((call["departure_s"] - time) % 3600 for time in times)
             if start and early_s <= window_s:
-                run = service, start[0], call, start[1] + early_s
-                lines.setdefault((*line, start[0]["point"], call["point"]), []).append(run)
+                first, standing_s = start
+                legs.setdefault((first["seq"], call["seq"]), (first, call, standing_s + early_s))
                 start = None
             if late_s <= window_s:
                 start = call, late_s
-    for runs in lines.values():
-        departures = [first["departure_s"] / 60 for _, first, _, _ in runs]
-        period = _joint_period(departures, runs[0][0]["period_min"], settings.tolerance_min)
-        for service, first, last, standing_s in runs:
-            yield _edge({**service, "period_min": period}, first, last, standing_s, settings)
+    return [legs[key] for key in sorted(legs)]
 
 
 def _joint_period(departures: Sequence[float], period: float, tolerance: float) -> float:
