@@ -107,7 +107,8 @@ def test_sides(tmp_path):
 
 
 def test_hrbeks_measurements():
-    dwells, rates = build(HRBEK, "measured_dwells", "measured_rates")
+    both = build(HRBEK, "measured_dwells", "measured_rates")
+    dwells, rates = (frame.filter(scenario="hrbek") for frame in both)
     (found,) = rows(dwells, "opening_s", "exchange_s", "closing_s", "planned_s", "shortfall_s")
     assert found == pytest.approx((8.75, 13.38, 16.70, 30, 8.83), abs=0.005)
     assert rows(rates, "phase", "measurements") == [("accelerating", 16), ("braking", 22)]

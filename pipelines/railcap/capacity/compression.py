@@ -9,6 +9,7 @@ import polars as pl
 from railcap.capacity.cycle import Constraint, shortest_period
 from railcap.capacity.pair_headways import ASSUMED, Headways, source_names
 from railcap.clock import DAY_S
+from railcap.network.routing import journey
 from railcap.settings import CapacitySettings
 
 # Peak and day limits of occupancy, from secondary sources on UIC 406.
@@ -98,7 +99,7 @@ def _passages(
         .unique(["line", "section_id"], keep="first")
     )
     # Yesterday's run of a train carries on where today's leaves the day.
-    journey = pl.col("train_id").str.replace(r"@[-+]?\d+", "").rank("dense")
+    number = journey("train_id").rank("dense")
     along = pl.col("both_directions") | (pl.col("forward") == pl.col("line_forward"))
     runs = (
         occupations.select(
@@ -110,7 +111,7 @@ def _passages(
             "forward",
             "entry_s",
             "exit_s",
-            journey=journey,
+            journey=number,
         )
         .with_row_index("run")
         .join(lines, on="section_id")

@@ -7,6 +7,7 @@ from railcap.capacity.pair_headways import Headways, source_names, with_ends
 from railcap.capacity.second_track import second_track
 from railcap.clock import DAY_S
 from railcap.network.evidence import near_pairs
+from railcap.network.routing import journey
 from railcap.settings import CapacitySettings
 
 
@@ -144,5 +145,5 @@ def _too_close(occupations: pl.DataFrame, rules: Headways) -> pl.DataFrame:
             source=source_names(source[kept]),
             opposing=rules.opposing(run[first], run[second]),
         )
-        .filter(pl.col("train_id") != pl.col("train_id_2"))
+        .filter(journey("train_id") != journey("train_id_2"))
     )

@@ -30,6 +30,14 @@ _FULLEST = """
     from train_loads where scenario = $1
     order by load_factor desc nulls last, passengers desc, train, from_point limit 1
 """
+_PAIRS = """
+    select first_line || coalesce(' – ' || second_line, ' (unpaired)'), mismatches
+    from through_pairs where scenario = $1 order by second_line is null, first_line
+"""
+_CONFLICTS = """
+    select count(*) filter (certainty = 'conflict'), count(*) filter (certainty = 'doubt')
+    from conflicts where scenario = $1
+"""
 _SIZE = """
     select (select count(*) from trains where scenario = $1 and service_day = 0),
         (select count(*) from sections where scenario = $1)
@@ -83,6 +91,12 @@ def _scenario(result: Result, scenario: str) -> Iterator[RenderableType]:
         seats = f", {factor:.0%} of its seats" if factor is not None else ""
         label = " (synthetic counts)" if synthetic else ""
         yield Text(f"\nFullest train{label}: {train}, {link}, {passengers:,.0f} passengers{seats}")
+    yield from text_table(
+        ["Through pairs", "Mismatches"], ["", ",.0f"], result.query(_PAIRS, [scenario]).iter_rows()
+    )
+    conflicts, doubts = result.query(_CONFLICTS, [scenario]).row(0)
+    if conflicts or doubts:
+        yield Text(f"\nConflicts: {conflicts:,}, and {doubts:,} doubts")
     if assumed := result.query(_ASSUMED, [scenario])["message"].to_list():
         yield Text("\nAssumed or inferred", style="bold")
         yield from (Text(f"- {message}") for message in assumed)
