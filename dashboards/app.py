@@ -2,36 +2,55 @@
 
 import streamlit as st
 
+from railcap.reporting.language import Language
 from ui import address, sidebar, view
 
 # A page is app_pages/<name>.py, titled by the text `<name>.title`. The first one opens.
 PAGES = {
     "occupancy": ":material/train:",
     "diagram": ":material/ssid_chart:",
+    "relations": ":material/swap_horiz:",
+    "needs": ":material/priority_high:",
+    "loads": ":material/groups:",
+    "forecast": ":material/trending_up:",
     "reliability": ":material/schedule:",
     "paths": ":material/add_road:",
     "running": ":material/speed:",
-    "relations": ":material/swap_horiz:",
-    "loads": ":material/groups:",
-    "forecast": ":material/trending_up:",
-    "needs": ":material/priority_high:",
-    "comparison": ":material/compare_arrows:",
-    "hub": ":material/hub:",
     "clock_face": ":material/update:",
+    "hub": ":material/hub:",
+    "comparison": ":material/compare_arrows:",
     "findings": ":material/fact_check:",
 }
+# The page with which each menu begins, and the menu's title, as the text `menu.<title>`.
+MENUS = {
+    "occupancy": "capacity",
+    "diagram": "timetable",
+    "relations": "demand",
+    "loads": "passengers",
+    "reliability": "reliability",
+    "paths": "planning",
+    "comparison": "scenarios",
+    "findings": "data",
+}
 
-st.set_page_config(layout="wide", initial_sidebar_state=300)
-st.html("<style>.stMainBlockContainer { padding: 3rem 2.5rem; }</style>")
+
+def menus(language: Language) -> dict[str, list[st.Page]]:
+    found: dict[str, list[st.Page]] = {}
+    menu = ""
+    for name, icon in PAGES.items():
+        if name in MENUS:
+            menu = language.text(f"menu.{MENUS[name]}")
+        title = language.text(f"{name}.title")
+        found.setdefault(menu, []).append(st.Page(f"app_pages/{name}.py", title=title, icon=icon))
+    return found
+
+
+st.set_page_config(layout="wide", initial_sidebar_state=280)
+st.html("<style>.stMainBlockContainer { padding: 4rem 2.5rem 3rem; }</style>")
 
 with address.kept_in_url():
     language = sidebar.choose_language()
-    page = st.navigation(
-        [
-            st.Page(f"app_pages/{name}.py", title=language.text(f"{name}.title"), icon=icon)
-            for name, icon in PAGES.items()
-        ]
-    )
+    page = st.navigation(menus(language), position="top")
     st.set_page_config(page_title=f"{page.title} · railcap")
     st.header(page.title, anchor=False)
     if path := sidebar.choose_study(language):

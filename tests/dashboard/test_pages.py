@@ -49,12 +49,11 @@ def small(tmp_path_factory):
 
 @pytest.fixture
 def visit(monkeypatch):
-    def open_page(paths, page=None, **parameters):
+    def open_page(paths, page="occupancy", **parameters):
         monkeypatch.setenv("RAILCAP_RESULTS", os.pathsep.join(map(str, paths)))
         app = AppTest.from_file(DASHBOARDS / "app.py", default_timeout=60)
         app.query_params.update(parameters)
-        if page:
-            app.switch_page(f"app_pages/{page}.py")
+        app.switch_page(f"app_pages/{page}.py")
         app.run()
         assert not app.exception
         return app
