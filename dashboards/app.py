@@ -19,6 +19,7 @@ PAGES = {
     "clock_face": ":material/update:",
     "hub": ":material/hub:",
     "comparison": ":material/compare_arrows:",
+    "netgraph": ":material/schema:",
     "findings": ":material/fact_check:",
 }
 # The page with which each menu begins, and the menu's title, as the text `menu.<title>`.
@@ -30,6 +31,7 @@ MENUS = {
     "reliability": "reliability",
     "paths": "planning",
     "comparison": "scenarios",
+    "netgraph": ":material/schema:",
     "findings": "data",
 }
 

@@ -1,4 +1,3 @@
-import datetime as dt
 import shutil
 import zipfile
 
@@ -63,12 +62,14 @@ def test_an_example_reads_back_over_its_own_network(tmp_path, name, ending, tabl
 
 
 # A Friday's night train sets out on Thursday, which must not become the day studied.
-@pytest.mark.parametrize("settings", ["", "date = 2026-03-13"])
+@pytest.mark.parametrize("settings", ["", "date = 2026-03-11", "date = 2026-03-13"])
 def test_gtfs_keeps_what_the_standard_cannot_say(tmp_path, settings):
     files = {"timetables/a.csv": MIXED, "study.toml": settings}
     result, feed, notes = exported(tmp_path, files, "out.zip")
     same(result, feed, "a", "serves_passengers", "coupled_to", "uncertainty_s")
-    assert rows(build(feed, "scenarios"), "date") == [(dt.date(2026, 3, 13) if settings else None,)]
+    assert rows(build(feed, "scenarios"), "date") == rows(result.table("scenarios"), "date")
+    if not settings.endswith("13"):
+        assert rows(build(feed, "trains").filter(service_day=-1), "train") == [("3",)]
     assert build(feed, "points")["lat"].null_count() == 4
     assert "Points without coordinates, put at 0, 0 (4)." in notes
 

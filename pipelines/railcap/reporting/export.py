@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from railcap.findings import InputError
-from railcap.reporting import export_gtfs, export_printed
+from railcap.reporting import export_gtfs, export_printed, netgraph_json
 from railcap.reporting.export_request import Request
 from railcap.warehouse import Result
 
@@ -55,6 +55,7 @@ WRITERS: dict[str, Callable[[Request], bytes]] = {
     ".csv": _csv,
     ".xlsx": _workbook,
     ".zip": export_gtfs.feed,
+    ".json": netgraph_json.document,
 }
 _TAKE_A_TABLE = (".csv", ".xlsx")
 

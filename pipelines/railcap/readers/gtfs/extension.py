@@ -8,6 +8,7 @@ import polars as pl
 from railcap.clock import DAY_S
 from railcap.readers.feed import CALLS, SERVICES, TRIPS, Feed, ends, shaped, starts
 from railcap.readers.gtfs.files import Files
+from railcap.readers.service_day import busiest_day
 
 PREFIX = "railcap_"
 TRIP_FACTS = ("category", "line", "headway_class", "vehicle", "units")
@@ -42,6 +43,8 @@ def restore(files: Files, feed: Feed) -> Feed:
             block_id="trip_id",
         )
     )
+    if not _misleads(feed, trips):
+        trips = trips.with_columns(day=0)
     trips, services = _on_one_day(trips, feed.services)
     return replace(
         feed,
@@ -54,8 +57,14 @@ def restore(files: Files, feed: Feed) -> Feed:
     )
 
 
+def _misleads(feed: Feed, trips: pl.DataFrame) -> bool:
+    """Whether a night's few trains would decide the date, as Thursday's do for a Friday."""
+    chosen = feed.services.filter(pl.col("first_date") == busiest_day([feed]))
+    return bool((trips.join(chosen, on="service_id")["day"] != 0).any())
+
+
 def _on_one_day(trips: pl.DataFrame, services: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Trains of the night before count from the exported date, lest their day be studied."""
+    """Trips with a `day` move to the exported date. A century of days is a daily timetable."""
     trips = trips.with_columns(moved=pl.format("{} {}", "service_id", "day"))
     is_daily = pl.col("days") == _CENTURY
     services = (

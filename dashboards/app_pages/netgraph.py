@@ -1,0 +1,27 @@
+"""The periodic services between their nodes, with the minutes of arrival and departure."""
+
+from railcap.reporting import netgraph, netgraph_chart
+from ui import parts
+from ui.view import View, current
+
+SIZES = ("8", "14", "24")
+
+
+def show(view: View) -> None:
+    lines = netgraph.load(view)
+    if not lines:
+        parts.notice("netgraph.needs")
+        return
+    parts.say("netgraph.intro")
+    nodes = netgraph.nodes(lines)
+    if len(nodes) > int(SIZES[1]):
+        centre = parts.choose("node", "netgraph.centre", {node: node for node in nodes})
+        size = parts.choose("nodes", "netgraph.size", {size: size for size in SIZES})
+        lines = netgraph.around(lines, centre, int(size))
+        parts.note("netgraph.part", shown=len(netgraph.nodes(lines)), total=len(nodes))
+    parts.chart(netgraph_chart.draw(view.language, view, lines), "netgraph")
+    parts.note("netgraph.note")
+    parts.table(netgraph.table(lines), "netgraph")
+
+
+show(current())
