@@ -94,7 +94,6 @@ gathered as (
         scenario,
         amount
     from step_findings
-    where step != 'findings'
     union all
     select
         'info' as severity,

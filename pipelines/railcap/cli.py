@@ -13,7 +13,7 @@ from typing import Annotated, Literal
 import typer
 
 from railcap import bundled, terminal
-from railcap.findings import InputError
+from railcap.findings import InputError, PipelineError
 
 DEMO_STUDY = "hradec-pardubice"
 
@@ -44,9 +44,12 @@ def run(
     out: Annotated[Path | None, typer.Option(help="Default: results/<name>.duckdb.")] = None,
     date: Date = None,
     points: Points = None,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Take nothing over from the last result.")
+    ] = False,
 ) -> None:
     """Build a study, publish its result and print a summary."""
-    _summarise(_build(source, out, date, points))
+    _summarise(_build(source, out, date, points, fresh))
 
 
 @app.command()
@@ -236,12 +239,18 @@ def _build(
     out: Path | None = None,
     date: dt.datetime | None = None,
     points: Path | None = None,
+    fresh: bool = False,
 ) -> Path:
     with terminal.progress_bar(source.name) as progress:
         from railcap.orchestration import runner
 
         return runner.run(
-            source, out, date=date.date() if date else None, points=points, progress=progress
+            source,
+            out,
+            date=date.date() if date else None,
+            points=points,
+            fresh=fresh,
+            progress=progress,
         )
 
 
@@ -287,3 +296,7 @@ def main() -> None:
     except InputError as error:
         terminal.show_findings(error.findings, stderr=True)
         sys.exit(2)
+    except PipelineError as error:
+        message = f"The run failed, and any earlier result stays as it was.\n{error}"
+        terminal.console(stderr=True).print(message, soft_wrap=True)
+        sys.exit(1)

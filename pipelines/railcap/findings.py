@@ -50,6 +50,10 @@ class InputError(Exception):
         return cls([Finding("error", code, message, **where)])
 
 
+class PipelineError(RuntimeError):
+    """A step or a check failed, and the input is not to blame."""
+
+
 class Log:
     """Collects findings, so that a run can report all of them at once."""
 

@@ -2,8 +2,9 @@
 
 import os
 import re
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +17,7 @@ from filelock import FileLock
 from railcap.findings import Finding, InputError
 from railcap.settings import Settings
 from railcap.tables import TABLES, Table
-from railcap.tables.study import STEP_FINDINGS
+from railcap.tables.history import STEP_FINDINGS
 
 FORMAT_VERSION = 1
 
@@ -69,10 +70,6 @@ class Warehouse:
             connection.execute("set disabled_optimizers = 'join_order'")
             self._connection = connection
             try:
-                self._execute_with(
-                    STEP_FINDINGS.empty(),
-                    "create table if not exists step_findings as from incoming",
-                )
                 yield connection
             finally:
                 self._connection = None
@@ -84,23 +81,36 @@ class Warehouse:
     def read(self, name: str) -> pl.DataFrame:
         return self.query(f"from {TABLES[name].name}")
 
-    def write(self, table: Table, frame: pl.DataFrame) -> None:
-        """Replace a table. Rows are stored in key order, so that every run stores the same."""
-        self._store(table.name, frame.sort(table.key) if table.key and frame.height else frame)
+    def write(self, table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+        """Replace a table. Rows are stored, and returned, in key order: the same in every run."""
+        ordered = frame.sort(table.key) if table.key and frame.height else frame
+        self._store(table.name, ordered)
+        return ordered
+
+    def ledger(self, table: Table) -> pl.DataFrame:
+        """A table that steps append to, as it stands."""
+        self.append(table, [])
+        return self.read(table.name)
+
+    def append(self, table: Table, rows: Iterable[Mapping[str, Any]]) -> None:
+        self._execute_with(
+            table.rows(rows),
+            f"create table if not exists {table.name} as from incoming limit 0; "
+            f"insert into {table.name} from incoming",
+        )
 
     def _store(self, name: str, frame: pl.DataFrame) -> None:
         self._execute_with(frame, f"create or replace table {name} as from incoming")
 
     def record(self, step: str, findings: Iterable[Finding]) -> None:
         """Add a step's findings."""
-        rows = STEP_FINDINGS.rows(
-            {"step": step, **asdict(found)} for found in dict.fromkeys(findings)
+        self.append(
+            STEP_FINDINGS, ({"step": step, **asdict(found)} for found in dict.fromkeys(findings))
         )
-        if rows.height:
-            self._execute_with(rows, "insert into step_findings from incoming")
 
     def findings(self, severity: str | None = None) -> list[Finding]:
         """What the steps have recorded so far, in the order of files and rows."""
+        self.ledger(STEP_FINDINGS)
         rows = self.query(
             "select distinct * exclude (step) from step_findings "
             "where severity = coalesce(?, severity) order by file, row_number, scenario, message",
@@ -116,7 +126,7 @@ class Warehouse:
         draft = self.path.with_name("draft.duckdb")
         for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
             leftover.unlink(missing_ok=True)
-        statements = ["begin", "create schema draft.inputs"]
+        statements = ["begin", "create schema draft.inputs", "create schema draft.history"]
         for table in tables:
             self._expose(table.name)
             statements += _copy_statements(table)
@@ -127,7 +137,7 @@ class Warehouse:
             )
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.replace(target)
+        _swap_in(draft, target)
 
     def _expose(self, name: str) -> None:
         """Make a table visible to SQL."""
@@ -161,6 +171,15 @@ class MemoryWarehouse(Warehouse):
     def read(self, name: str) -> pl.DataFrame:
         return self._frames[name].clone() if name in self._frames else super().read(name)
 
+    def append(self, table: Table, rows: Iterable[Mapping[str, Any]]) -> None:
+        added = list(rows)
+        if table.name not in self._frames:
+            self._store(table.name, table.rows(added))
+        elif added:
+            self._store(
+                table.name, pl.concat([self._frames[table.name], table.rows(added)], rechunk=True)
+            )
+
     def _store(self, name: str, frame: pl.DataFrame) -> None:
         self._frames[name] = frame
         self._hidden.add(name)
@@ -173,6 +192,16 @@ class MemoryWarehouse(Warehouse):
             )
 
 
+def _swap_in(draft: Path, target: Path) -> None:
+    # Windows refuses while a reader has the file open, which the dashboard does only briefly.
+    for _ in range(100):
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(0.1)
+    draft.replace(target)
+
+
 def _copy_statements(table: Table) -> list[str]:
     copy = f"draft.{table.namespace}.{table.name}"
     return [
@@ -183,6 +212,9 @@ def _copy_statements(table: Table) -> list[str]:
             for name, column in table.schema.columns.items()
         ),
     ]
+
+
+_SEARCH_PATH = "set search_path = 'result.main,result.inputs,result.history'"
 
 
 class Result:
@@ -204,7 +236,7 @@ class Result:
     def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
         # A cursor each, as the dashboard asks from several threads.
         with self._connection.cursor() as cursor:
-            cursor.execute("set search_path = 'result.main,result.inputs'")
+            cursor.execute(_SEARCH_PATH)
             return _frame(cursor, sql, parameters)
 
     @cached_property

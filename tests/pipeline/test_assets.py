@@ -8,8 +8,8 @@ import pytest
 
 import railcap
 from railcap import bundled
+from railcap.findings import PipelineError
 from railcap.orchestration.assets import PUBLISHED, definitions
-from railcap.orchestration.runner import PipelineError
 from railcap.orchestration.step import Step
 from railcap.orchestration.steps import STEPS
 from railcap.tables import TABLES
@@ -28,7 +28,9 @@ def test_every_table_is_an_asset_with_a_blocking_check():
     dg.Definitions.validate_loadable(definitions())
     graph = definitions().resolve_asset_graph()
     assets = {key.to_user_string() for key in graph.get_all_asset_keys()}
-    assert assets - {PUBLISHED} == set(TABLES) - {"step_findings"}
+    assert assets - {PUBLISHED} == {
+        name for name, table in TABLES.items() if table.namespace != "history"
+    }
     blocking = {
         key.asset_key.to_user_string()
         for key in graph.asset_check_keys

@@ -8,10 +8,12 @@ from typing import Any
 import dagster as dg
 
 from railcap.findings import Log
-from railcap.orchestration import checks
+from railcap.orchestration import checks, reuse
+from railcap.orchestration.changes import write_history
 from railcap.orchestration.step import Step
-from railcap.orchestration.steps import FINDINGS, GATE, STEPS
+from railcap.orchestration.steps import GATE, LAST, STEPS
 from railcap.orchestration.workspace import Workspace
+from railcap.tables.history import CHANGES, LEDGERS, RUN
 
 PUBLISHED = "published_result"
 
@@ -28,8 +30,8 @@ def _upstream(step: Step) -> list[str]:
     """The tables that must be built and checked before a step."""
     if step is GATE:
         return _last_tables([other for other in STEPS if other.stage == "inputs"])
-    if step is FINDINGS:
-        return _last_tables([other for other in STEPS if other is not FINDINGS])
+    if step is LAST:
+        return _last_tables([other for other in STEPS if other is not LAST])
     tables = list(step.inputs)
     reads_only_inputs = all(_MAKER[name].stage == "inputs" for name in tables)
     return [*tables, GATE.name] if step.stage != "inputs" and reads_only_inputs else tables
@@ -55,28 +57,28 @@ def _asset(step: Step) -> dg.AssetsDefinition:
     )
     def build(workspace: Workspace) -> Iterator[Any]:
         warehouse, log = workspace.warehouse, Log()
-        frames = step.run(workspace.study, warehouse, log)
-        warehouse.record(step.name, log.findings)
+        frames, is_reused = reuse.build(step, workspace.study, warehouse, workspace.previous, log)
         errors = warehouse.findings("error") if step is GATE else log.errors
         for table, frame in zip(step.outputs, frames, strict=True):
-            warehouse.write(table, frame)
             results = [checks.fits_declaration(table, frame)]
             results += [checks.no_input_errors(table, errors)] if stops_on_errors else []
             yield dg.MaterializeResult(
                 asset_key=table.name,
-                metadata={"dagster/row_count": frame.height},
+                metadata={"dagster/row_count": frame.height, "reused": is_reused},
                 check_results=results,
             )
 
     return build
 
 
-@dg.asset(name=PUBLISHED, deps=[FINDINGS.name], group_name="result")
+@dg.asset(name=PUBLISHED, deps=[LAST.name], group_name="result")
 def _published_result(workspace: Workspace) -> dg.MaterializeResult[None]:
     """The result as one DuckDB file, swapped in only after every check has passed."""
-    workspace.warehouse.publish(
-        (table for step in STEPS for table in step.outputs), Path(workspace.out)
-    )
+    warehouse = workspace.warehouse
+    workspace.close_previous()
+    write_history(warehouse, Path(workspace.out))
+    tables = [*(table for step in STEPS for table in step.outputs), *LEDGERS, RUN, CHANGES]
+    warehouse.publish(tables, Path(workspace.out))
     return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(workspace.out)})
 
 

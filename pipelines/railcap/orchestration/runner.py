@@ -7,13 +7,15 @@ import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
-from railcap.findings import Finding, InputError
+from railcap.findings import Finding, InputError, PipelineError
 from railcap.orchestration.assets import definitions
 from railcap.orchestration.checks import NO_INPUT_ERRORS
 from railcap.orchestration.instance import one_off_instance
+from railcap.orchestration.scratch import working_folder
 from railcap.orchestration.workspace import FINDINGS_FILE
 from railcap.study import Study, open_study
 
@@ -22,33 +24,25 @@ StrPath = str | os.PathLike[str]
 Progress = Callable[[str, int, int], None]
 
 
-class PipelineError(RuntimeError):
-    """A step or a check failed, and the input is not to blame."""
-
-
 def run(
     source: StrPath,
     out: StrPath | None = None,
     *,
     date: dt.date | None = None,
     points: StrPath | None = None,
+    fresh: bool = False,
     progress: Progress | None = None,
 ) -> Path:
     """Build a study or a bare timetable, and return the path of the published result.
 
+    Steps whose inputs have not changed are taken over from the earlier result, unless `fresh`.
     Raises `InputError` with every error in the input; an earlier result then stays as it was.
     """
     study = open_study(Path(source), date, Path(points) if points else None)
     target = Path(out) if out else Path("results") / f"{study.name}.duckdb"
     _refuse_to_overwrite_other_files(target, study)
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        working = tempfile.TemporaryDirectory(prefix=f".{target.stem}-", dir=target.parent)
-    except OSError as error:
-        message = f"Cannot write there ({error.strerror}). Choose another --out."
-        raise InputError.of("cannot_write", message, file=str(target)) from None
-    with working as folder:
-        findings = _execute("study", source, target, Path(folder), date, points, progress)
+    with working_folder(target) as folder:
+        findings = _execute("study", _config(source, target, folder, date, points, fresh), progress)
     if errors := [finding for finding in findings if finding.severity == "error"]:
         raise InputError(errors)
     return target
@@ -67,9 +61,8 @@ def check(
     except InputError as error:
         return list(error.findings)
     with tempfile.TemporaryDirectory() as folder:
-        return _execute(
-            "check", source, Path(folder) / "unused", Path(folder), date, points, progress
-        )
+        workspace = _config(source, Path(folder) / "unused", Path(folder), date, points, True)
+        return _execute("check", workspace, progress)
 
 
 def _refuse_to_overwrite_other_files(target: Path, study: Study) -> None:
@@ -88,24 +81,27 @@ def _is_database(path: Path) -> bool:
     return not head or head[8:] == b"DUCK"
 
 
-def _execute(
-    job_name: str,
+def _config(
     source: StrPath,
     target: Path,
     folder: Path,
     date: dt.date | None,
     points: StrPath | None,
-    progress: Progress | None,
-) -> list[Finding]:
-    job = definitions().resolve_job_def(job_name)
-    workspace = {
+    fresh: bool,
+) -> dict[str, Any]:
+    return {
         "source": str(source),
         "out": str(target),
         "working_folder": str(folder),
         "date": date.isoformat() if date else None,
         "points": str(points) if points else None,
         "single_process": True,
+        "fresh": fresh,
     }
+
+
+def _execute(job_name: str, workspace: dict[str, Any], progress: Progress | None) -> list[Finding]:
+    job, folder = definitions().resolve_job_def(job_name), Path(workspace["working_folder"])
     config = {
         "resources": {"workspace": {"config": workspace}},
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
@@ -140,4 +136,15 @@ def _causes(outcome: dg.ExecuteInProcessResult) -> str:
         if event.is_step_failure or event.is_resource_init_failure
     )
     errors = (getattr(event.event_specific_data, "error", None) for event in events)
-    return "\n".join(failed or [error.to_string() for error in errors if error])
+    return "\n".join(failed or dict.fromkeys(_cause(error) for error in errors if error))
+
+
+def _cause(error: Any) -> str:
+    """What went wrong underneath Dagster's own error. A full disk needs no traceback."""
+    while error.cause:
+        error = error.cause
+    is_disk = (
+        error.cls_name in ("IOException", "OSError", "PermissionError")
+        or "IO Error" in error.message
+    )
+    return str(error.message.strip() if is_disk else error.to_string())

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -11,12 +11,14 @@ import polars as pl
 from railcap import bundled
 from railcap.findings import Log
 from railcap.settings import Settings
-from railcap.study import Study
+from railcap.study import InputFile, Study
 from railcap.tables import TABLES, Table
 from railcap.warehouse import Warehouse
 
 # `railcap check` leaves out the "analysis" steps, which are slow and cannot fault the input.
 Stage = Literal["inputs", "network", "capacity", "demand", "planning", "analysis", "result"]
+# The files that a reader opens, and whatever else of the study its tables depend on.
+Reads = Callable[[Study], tuple[Sequence[InputFile], object]]
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Step:
     stage: Stage
     function: Callable[..., Any] | None = None
     per_scenario: bool = False
+    reads: Reads | None = None
 
     @property
     def name(self) -> str:
@@ -73,13 +76,16 @@ class Step:
         return [table.empty() for table in self.outputs]
 
 
-def python(stage: Stage, function: Callable[..., Any], *outputs: Table) -> Step:
+def python(
+    stage: Stage, function: Callable[..., Any], *outputs: Table, reads: Reads | None = None
+) -> Step:
     """A step that calls a function, whose parameter names say what it is given.
 
     A parameter is a table, a top-level key of study.toml (`capacity`, `aliases`), `config` for all
     of study.toml, `log`, `study` or `scenario`. A function that takes a table with a scenario
     column is called once per scenario, with that scenario's rows, and need not return the column.
-    Several outputs come as a tuple.
+    Several outputs come as a tuple. A function that takes `study` runs every time, unless `reads`
+    says which files and settings it depends on.
     """
     parameters = inspect.signature(function).parameters
     if unknown := set(parameters) - {
@@ -93,7 +99,7 @@ def python(stage: Stage, function: Callable[..., Any], *outputs: Table) -> Step:
         raise TypeError(f"{function.__name__} asks for {sorted(unknown)}, which nothing provides")
     inputs = tuple(name for name in parameters if name in TABLES)
     per_scenario = outputs[0].per_scenario and any(TABLES[name].per_scenario for name in inputs)
-    return Step(outputs, inputs, stage, function, per_scenario)
+    return Step(outputs, inputs, stage, function, per_scenario, reads)
 
 
 def sql(stage: Stage, output: Table) -> Step:

@@ -12,28 +12,55 @@ from railcap.planning.scenario import build_scenario, name_network
 from railcap.readers import census, counts, network_files
 from railcap.readers.study_tables import list_input_files, read_settings
 from railcap.readers.timetable import read_timetables
-from railcap.tables import capacity, declared, demand, network, study, timetable
+from railcap.study import InputFile, Study
+from railcap.tables import capacity, declared, demand, network, timetable
 from railcap.tables.counts import SECTION_COUNTS, STATION_COUNTS
 from railcap.tables.edits import SCENARIO_EDITS, SERVICE_TRAINS
+from railcap.tables.study import FINDINGS, INPUT_FILES, SCENARIOS, SETTINGS, WINDOWS
+
+
+def _naming(study: Study) -> object:
+    return study.settings.columns, study.settings.aliases
+
+
+def _timetables(study: Study) -> tuple[list[InputFile], object]:
+    files = [file for scenario in study.scenarios for file in scenario.timetables]
+    days = [([file.label for file in own.timetables], own.date) for own in study.scenarios]
+    trips = study.settings.filter.model_dump(exclude={"area", "corridors"})
+    return list(dict.fromkeys(files)), (days, trips, _naming(study))
+
+
+def _points(study: Study) -> tuple[list[InputFile], object]:
+    folders = [scenario.network_folders for scenario in study.scenarios]
+    files = [
+        file for name in sorted(set().union(*folders)) for file in study.files(name, "points*")
+    ]
+    return [*files, *filter(None, [study.points_file])], (folders, _naming(study))
+
+
+def _demand(study: Study) -> tuple[list[InputFile], object]:
+    return study.files("demand", "*"), (study.settings.demand, _naming(study))
+
 
 # These all run whatever errors the others find, so that one run reports them all.
 _INPUTS = [
-    python("inputs", read_settings, study.SETTINGS, study.WINDOWS),
+    python("inputs", read_settings, SETTINGS, WINDOWS),
     python(
         "inputs",
         read_timetables,
-        study.SCENARIOS,
+        SCENARIOS,
         timetable.TIMETABLES,
         timetable.TIMETABLE_STOPS,
         timetable.TIMETABLE_PATTERNS,
         timetable.TIMETABLE_TRAINS,
         timetable.TIMETABLE_CALLS,
+        reads=_timetables,
     ),
-    python("inputs", network_files.read_points, declared.DECLARED_POINTS),
+    python("inputs", network_files.read_points, declared.DECLARED_POINTS, reads=_points),
     python("inputs", network_files.read_links, declared.DECLARED_LINKS),
     python("inputs", network_files.read_headways, declared.DECLARED_HEADWAYS),
-    python("inputs", census.read_places, demand.PLACES),
-    python("inputs", census.read_commuting, demand.COMMUTING),
+    python("inputs", census.read_places, demand.PLACES, reads=_demand),
+    python("inputs", census.read_commuting, demand.COMMUTING, reads=_demand),
     python("inputs", counts.read_train_counts, demand.TRAIN_COUNTS),
     python("inputs", counts.read_station_counts, STATION_COUNTS),
     python("inputs", counts.read_section_counts, SECTION_COUNTS),
@@ -50,7 +77,7 @@ _INPUTS = [
 ]
 
 # Waits for all the inputs, and its check stops the run if any of them had an error.
-GATE = python("network", list_input_files, study.INPUT_FILES)
+GATE = python("network", list_input_files, INPUT_FILES)
 
 _NETWORK = [
     python(
@@ -79,7 +106,7 @@ _CAPACITY = [
 ]
 
 # Waits for every other step, as any of them may have findings.
-FINDINGS = sql("result", study.FINDINGS)
+LAST = sql("result", FINDINGS)
 
 _BY_TOPIC = [
     step
@@ -88,4 +115,4 @@ _BY_TOPIC = [
     for step in importlib.import_module(f"{orchestration.__name__}.{module.name}").STEPS
 ]
 
-STEPS: list[Step] = [*_INPUTS, GATE, *_NETWORK, *_CAPACITY, *_BY_TOPIC, FINDINGS]
+STEPS: list[Step] = [*_INPUTS, GATE, *_NETWORK, *_CAPACITY, *_BY_TOPIC, LAST]

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Self
@@ -11,8 +11,9 @@ from typing import Self
 import dagster as dg
 from pydantic import PrivateAttr
 
+from railcap.findings import InputError
 from railcap.study import Study, open_study
-from railcap.warehouse import MemoryWarehouse, Warehouse
+from railcap.warehouse import MemoryWarehouse, Result, Warehouse, open_result
 
 WORKING_FILE = "working.duckdb"
 # What a run in one process leaves for its caller, as its database ends with it.
@@ -28,9 +29,11 @@ class Workspace(dg.ConfigurableResource):  # type: ignore[type-arg]
     date: str | None = None
     points: str | None = None
     single_process: bool = False
+    fresh: bool = False
 
     _study: Study = PrivateAttr()
     _warehouse: Warehouse = PrivateAttr()
+    _previous: Result | None = PrivateAttr(None)
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
@@ -43,6 +46,8 @@ class Workspace(dg.ConfigurableResource):  # type: ignore[type-arg]
             Path(self.working_folder) / WORKING_FILE
         )
         with ExitStack() as stack:
+            with suppress(InputError):
+                self._previous = None if self.fresh else stack.enter_context(open_result(self.out))
             if self.single_process:
                 stack.enter_context(self._warehouse.connected())
             try:
@@ -55,6 +60,15 @@ class Workspace(dg.ConfigurableResource):  # type: ignore[type-arg]
     @property
     def study(self) -> Study:
         return self._study
+
+    @property
+    def previous(self) -> Result | None:
+        """The result that this run will replace, if its tables may be taken over."""
+        return self._previous
+
+    def close_previous(self) -> None:
+        if self._previous:
+            self._previous.close()
 
     @property
     def warehouse(self) -> Warehouse:

@@ -38,6 +38,12 @@ _CONFLICTS = """
     select count(*) filter (certainty = 'conflict'), count(*) filter (certainty = 'doubt')
     from conflicts where scenario = $1
 """
+_CHANGES = """
+    select kind, change, count(*),
+        min(subject || if(change = 'changed' and kind != 'file',
+            format(' ({}, now {})', "before", "after"), ''))
+    from changes group by kind, change order by kind, change
+"""
 _SIZE = """
     select (select count(*) from trains where scenario = $1 and service_day = 0),
         (select count(*) from sections where scenario = $1)
@@ -62,11 +68,22 @@ def summarise(result: Result) -> Iterator[RenderableType]:
             f"\nScenario {scenario}: {when}, {trains:,} trains, {sections:,} sections", "bold"
         )
         yield from _scenario(result, scenario)
+    yield from _changes(result)
     counts = dict(result.query("select severity, count(*) from findings group by all").iter_rows())
     yield Text(
         f"\nFindings: {counts.get('warning', 0):,} warnings, {counts.get('info', 0):,} notes. "
         "The dashboard lists them."
     )
+
+
+def _changes(result: Result) -> Iterator[RenderableType]:
+    if result.query("select previous_published_at from run").item() is None:
+        return
+    groups = result.query(_CHANGES)
+    yield Text("\nSince the last run" + ("" if groups.height else ": no change"), style="bold")
+    for kind, change, count, example in groups.iter_rows():
+        more = f", and {count - 1:,} more" if count > 1 else ""
+        yield Text(f"- {kind.capitalize()} {change}: {example}{more}")
 
 
 def _scenario(result: Result, scenario: str) -> Iterator[RenderableType]:

@@ -7,6 +7,8 @@ from typing import Any, Literal
 import pandera.polars as pa
 import polars as pl
 
+Namespace = Literal["main", "inputs", "history"]
+
 
 def _column(dtype: Any, description: str, null: bool, bounds: Mapping[str, float]) -> pa.Column:
     checks = [getattr(pa.Check, name)(bound) for name, bound in bounds.items()]
@@ -45,7 +47,7 @@ class Table:
     key: tuple[str, ...]
     schema: pa.DataFrameSchema
     dtypes: pl.Schema
-    namespace: Literal["main", "inputs"]
+    namespace: Namespace
 
     @property
     def per_scenario(self) -> bool:
@@ -76,7 +78,7 @@ def declare(
     grain: str,
     key: Sequence[str],
     columns: Mapping[str, pa.Column],
-    namespace: Literal["main", "inputs"] = "main",
+    namespace: Namespace = "main",
 ) -> Table:
     schema = pa.DataFrameSchema(
         dict(columns), name=name, description=grain, unique=list(key) or None, strict=True

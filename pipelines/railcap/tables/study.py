@@ -78,11 +78,3 @@ FINDINGS = declare(
         "amount": number("How many things it covers: trips, rows or commuters.", null=True),
     },
 )
-
-STEP_FINDINGS = declare(
-    "step_findings",
-    "One row per finding of a step. It stays in the working database.",
-    [],
-    {"step": text("The step that made it."), **FINDINGS.schema.columns},
-    "inputs",
-)
