@@ -31,7 +31,6 @@ MENUS = {
     "reliability": "reliability",
     "paths": "planning",
     "comparison": "scenarios",
-    "netgraph": ":material/schema:",
     "findings": "data",
 }
 
