@@ -7,7 +7,9 @@ from ui import address, sidebar, view
 
 # A page is app_pages/<name>.py, titled by the text `<name>.title`. The first one opens.
 PAGES = {
+    "overview": ":material/map:",
     "occupancy": ":material/train:",
+    "section": ":material/calculate:",
     "diagram": ":material/ssid_chart:",
     "relations": ":material/swap_horiz:",
     "needs": ":material/priority_high:",

@@ -3,7 +3,7 @@
 import polars as pl
 
 from railcap.reporting import occupancy
-from ui import parts
+from ui import links, parts
 from ui.view import View, current
 
 
@@ -25,6 +25,7 @@ def show(view: View) -> None:
     parts.say("occupancy.fullest", **parts.cells(tracks.row(0, named=True)))
     if tracks["tracks_source"][0] == "assumed":
         parts.warn("occupancy.fullest_assumed")
+    links.to_section(tracks["section_id"][0], tracks["track"][0])
     assumed = language.percent(totals["assumed_share"])
     ratings = {f"occupancy.{name}": totals[name] for name in ("overloaded", "adequate", "spare")}
     parts.figures({**ratings, "occupancy.assumed_headways": assumed})
@@ -48,7 +49,9 @@ def show(view: View) -> None:
     parts.heading("occupancy.hourly")
     keys = {f"{id_}/{track}": (id_, track) for id_, track in tracks["section_id", "track"].rows()}
     names = dict(zip(keys, occupancy.track_names(language, tracks), strict=True))
-    hours = view.rows(occupancy.hours(*keys[parts.choose("track", "column.section", names)]))
+    chosen = keys[parts.choose("track", "column.section", names)]
+    links.to_section(*chosen)
+    hours = view.rows(occupancy.hours(*chosen))
     parts.chart(occupancy.hourly_chart(language, hours, settings.windows[view.window]), "hours")
     parts.note("occupancy.hourly_note")
 

@@ -57,6 +57,14 @@ _CHOSEN = """
 """
 
 
+def in_window(time: str) -> str:
+    """SQL for whether a column of seconds lies in `$window`, which may wrap around midnight."""
+    return f"""exists (
+        from inputs.windows as w
+        where w.window_name = $window and ({time} - w.start_s + {DAY_S}) % {DAY_S} < w.length_s
+    )"""
+
+
 def tracks(line: str = "") -> Query:
     """Tracks of one line or of all, fullest first. A doubtful overload goes after the rest."""
     return Query(

@@ -1,0 +1,84 @@
+"""The opening page: the answers in sentences, and one map."""
+
+import streamlit as st
+
+from railcap.reporting import corridor, escape, network_map, occupancy, overview, overview_map
+from ui import address, links, maps, parts
+from ui.view import View, current, window_label
+
+
+def show(view: View) -> None:
+    language, settings = view.language, view.result.settings
+    answers = [
+        ("line", overview.full_track, view.window, "occupancy"),
+        ("trains", overview.full_trains, view.window, "loads"),
+        ("service", overview.underserved, settings.service_window, "relations"),
+    ]
+    for column, (name, answer, window, page) in zip(
+        st.columns(3, border=True), answers, strict=True
+    ):
+        with column:
+            st.markdown(f"##### {language.text(f'overview.{name}.title')}", anchors=False)
+            st.caption(escape.markdown(window_label(language, window, settings.windows[window])))
+            st.markdown(" ".join(language.markdown(k, **v) for k, v in answer(view, language)))
+            links.to_page(page)
+
+    if view.has("links"):
+        show_map(view)
+    else:
+        parts.notice("overview.no_network")
+
+    parts.heading("overview.sure.title")
+    st.markdown("\n".join(f"- {language.markdown(k, **v)}" for k, v in overview.certainty(view)))
+    links.to_page("findings")
+
+
+@st.cache_resource(max_entries=8, show_spinner=False)
+def network(_view: View, path: str, written_ns: int, scenario: str) -> network_map.Network:
+    """Laid out once for each version of a result."""
+    return network_map.load(_view)
+
+
+def show_map(view: View) -> None:
+    language, path = view.language, view.result.path
+    filled = [name for name, table in overview_map.LAYERS.items() if view.has(table)]
+    layers = {name: language.text(f"overview.layer.{name}") for name in overview_map.LAYERS}
+    places = {"": language.text("overview.everywhere")}
+    places |= {f"point:{point}": point for point in view.values(corridor.POINTS)}
+    for line in view.values(occupancy.LINES):
+        places[f"line:{line}"] = language.text("overview.corridor", line=line)
+    left, right = st.columns([2, 3])
+    with left:
+        label = language.text("overview.colour")
+        layer = address.choose(language, "colour", label, layers, next(iter(filled), None))
+    with right:
+        found = address.choose(language, "find", language.text("overview.find"), places)
+    kind, _, name = found.partition(":")
+
+    query, columns = overview_map.QUERIES[layer], overview_map.COLUMNS[layer]
+    values = view.rows(query)
+    if values.is_empty():
+        parts.notice("overview.layer.empty" if layer in filled else f"overview.lacks.{layer}")
+    figure = network_map.draw(
+        language,
+        network(view, str(path), path.stat().st_mtime_ns, view.scenario),
+        values,
+        overview_map.classes(view, language, layer) if values.height else None,
+        details=columns[1:] if values.height else (),
+        focus=view.values(overview_map.sections_of(name)) if kind == "line" else name,
+        height=520,
+    )
+    if section_id := maps.pick(figure, "overview"):
+        links.open_section(section_id)
+    if values.height:
+        parts.note(f"overview.about.{layer}")
+    if kind == "point":
+        with st.container(horizontal=True):
+            for section_id in view.values(overview_map.sections_at(name)):
+                links.to_section(section_id, named=True)
+    if values.height:
+        with st.expander(language.text("overview.as_table")):
+            parts.table(query, f"{view.window}-map-{layer}", columns)
+
+
+show(current())
