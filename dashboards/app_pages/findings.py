@@ -9,24 +9,36 @@ from railcap.reporting.language import Language
 from ui import parts
 from ui.view import View, current
 
-# Messages are sentences, which a table would cut off; so the first ones are written out.
-WRITTEN_OUT = 20
+# Messages are sentences, which a table would cut off; so the first of each kind are written out.
+WRITTEN_OUT = 10
 
 
-def write_out(language: Language, finding: dict[str, Any]) -> None:
-    cells = {name: escape.markdown(text) for name, text in parts.cells(finding).items()}
-    place = cells["file"] if finding["file"] else ""
-    if finding["file"] and finding["row_number"]:
-        place = language.markdown("findings.place", file=finding["file"], row=cells["row_number"])
-    colour = "gray" if finding["severity"] == "info" else "orange"
-    title = f":{colour}-badge[{cells['severity']}] **{cells['code']}**"
-    st.markdown(f"{' · '.join(filter(None, [title, place]))}  \n{cells['message']}")
+def message(language: Language, finding: dict[str, Any]) -> str:
+    place = escape.markdown(finding["file"] or "")
+    if place and finding["row_number"]:
+        row = language.cell("row_number", finding["row_number"])
+        place = language.markdown("findings.place", file=finding["file"], row=row)
+    return "- " + ": ".join(filter(None, [place, escape.markdown(finding["message"])]))
+
+
+def write_out(language: Language, kind: dict[str, Any], *, expanded: bool) -> None:
+    """A kind's title and meaning, and its exact messages beneath."""
+    cells = parts.cells(kind)
+    colour = "gray" if kind["severity"] == "info" else "orange"
+    meaning = language.optional(f"code_meaning.{kind['code']}") or ""
+    title = f":{colour}-badge[{cells['severity']}] **{escape.markdown(cells['code'])}**"
+    left, right = st.columns([3, 2])
+    left.markdown(f"{title}  \n{meaning}")
+    with right.expander(language.text("findings.details", total=kind["findings"]), expanded):
+        st.markdown("\n".join(message(language, finding) for finding in kind["first"]))
+        if kind["findings"] > WRITTEN_OUT:
+            parts.note("findings.cut", shown=WRITTEN_OUT, total=kind["findings"])
 
 
 def show(view: View) -> None:
     language = view.language
     parts.say("findings.intro")
-    kinds = view.rows(quality.KINDS)
+    kinds = view.rows(quality.kinds(WRITTEN_OUT))
     if kinds.is_empty():
         parts.notice("findings.none")
     else:
@@ -34,12 +46,10 @@ def show(view: View) -> None:
         parts.figures({f"findings.{severity}": count for severity, count in counts.items()})
         codes = {code: language.cell("code", code) for code in kinds["code"]}
         code = parts.choose("kind", "column.code", {"": language.text("word.all"), **codes})
+        for kind in (kinds.filter(code=code) if code else kinds).iter_rows(named=True):
+            write_out(language, kind, expanded=bool(code))
         chosen = quality.findings(code)
-        for finding in view.rows(chosen, WRITTEN_OUT).iter_rows(named=True):
-            write_out(language, finding)
-        if (total := view.count(chosen)) > WRITTEN_OUT:
-            parts.note("findings.cut", shown=WRITTEN_OUT, total=total)
-        with st.expander(language.text("findings.more", total=total)):
+        with st.expander(language.text("findings.more", total=view.count(chosen))):
             parts.table(chosen, "findings")
     parts.heading("findings.files")
     parts.table(quality.INPUT_FILES, "files")

@@ -49,7 +49,7 @@ def show(view: View) -> None:
     try:
         found = find_paths(view.result, request)
     except InputError as error:
-        parts.notice("paths.cannot", cause=" ".join(fault.message for fault in error.findings))
+        parts.refusal("paths.cannot", error)
         return
     show_answer(view, request, found, way)
 
@@ -133,7 +133,8 @@ def show_answer(view: View, request: PathRequest, found: FreePaths, way: Corrido
     else:
         key = "paths.fits_both" if request.both_ways else "paths.fits"
         st.success(language.markdown(key, window=when, trains=found.more_trains))
-    st.caption("\n".join(f"- {escape.markdown(note)}" for note in found.notes))
+    notes = (language.reworded("phrase.path", note) for note in found.notes)
+    st.caption("\n".join(f"- {escape.markdown(note)}" for note in notes))
 
     columns = st.columns([6, 4])
     if found.options.is_empty():

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 import polars as pl
 import streamlit as st
 
+from railcap.findings import InputError
 from railcap.reporting.export import csv_bytes
 from railcap.reporting.selection import Query
 from railcap.warehouse import open_result
@@ -38,6 +39,16 @@ def notice(key: str, /, **values: object) -> None:
 
 def warn(key: str, /, **values: object) -> None:
     st.warning(current().language.markdown(key, **values))
+
+
+def refusal(key: str, error: InputError) -> None:
+    """A notice whose `{cause}` is the error. Czech gets its meaning first, then the message."""
+    language = current().language
+    cause = " ".join(fault.message for fault in error.findings)
+    meaning = language.optional(f"code_meaning.{error.findings[0].code}")
+    if meaning and language.code != "en":
+        cause = f"{meaning.replace('`', '')} ({cause})"
+    notice(key, cause=cause)
 
 
 def some_of(some: int, total: int) -> str:

@@ -20,7 +20,8 @@ SERIES = Query(f"""
     order by series""")
 
 LATEST = Query(f"""
-    select subject as growth_subject, line, direction, {_WHEN}, unit as growth_unit,
+    select if(kind = 'total', null, subject) as growth_subject,
+        line, direction, {_WHEN}, unit as growth_unit,
         previous_year as growth_since, year as growth_year, growth as growth_total,
         annual_growth, left_out as growth_left_out
     from passenger_growth
@@ -91,7 +92,8 @@ def readable(language: Language, rows: pl.DataFrame) -> pl.DataFrame:
     if "growth_subject" not in rows.columns:
         return rows
     each = rows.to_dicts()
-    subjects = [_with(row["growth_subject"], [row["line"], row["direction"]]) for row in each]
+    total = language.text("forecast.all_stations")
+    subjects = [_with(r["growth_subject"] or total, [r["line"], r["direction"]]) for r in each]
     return rows.select(
         pl.Series("growth_subject", subjects, pl.String),
         pl.Series("growth_period", [period_label(language, row) for row in each], pl.String),

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from railcap.reporting import escape
 LANGUAGES = {"en": "English", "cs": "Čeština"}
 NO_VALUE = "–"
 NO_BREAK_SPACE = "\u00a0"
+_NUMBER = r"-?\d+(?:\.\d+)?"
 
 Entry = Mapping[str, Any]
 
@@ -36,6 +38,20 @@ def _flattened(table: Entry, path: tuple[str, ...]) -> Iterator[tuple[str, Entry
 @cache
 def catalogue() -> dict[str, Entry]:
     return dict(entries())
+
+
+@cache
+def _patterns(group: str) -> dict[str, re.Pattern[str]]:
+    """For each text of a group, what recognises the English that a calculation writes."""
+
+    def field(found: re.Match[str]) -> str:
+        return f"(?P<{found[1]}>{_NUMBER if found[1].endswith('_n') else '.+'})"
+
+    return {
+        key: re.compile(re.sub(r"\\{(\w+)\\}", field, re.escape(entry.get("stored", entry["en"]))))
+        for key, entry in catalogue().items()
+        if key.startswith(f"{group}.")
+    }
 
 
 def _spelled_out(name: str) -> str:
@@ -62,6 +78,14 @@ class Language:
 
     def optional(self, key: str) -> str | None:
         return self.text(key) if key in catalogue() else None
+
+    def reworded(self, group: str, written: str) -> str:
+        """A calculation's English phrase by the first text of `group` that fits, else as it is."""
+        for key, pattern in _patterns(group).items():
+            if found := pattern.fullmatch(written):
+                values = found.groupdict().items()
+                return self.text(key, **{n: float(v) if n.endswith("_n") else v for n, v in values})
+        return written
 
     def number(self, value: float, decimals: int = 0) -> str:
         """Rounded half up, as ratings are, so that 0.675 never reads 0.67 beside `overloaded`."""
@@ -91,12 +115,15 @@ class Language:
         return self.optional(f"help.{column}")
 
     def cell(self, column: str, value: object) -> str:
-        """A value as people read it, by its column's `format`, `decimals` or `values`."""
+        """A value as people read it, by its column's entry in the catalogue."""
         entry = catalogue().get(f"column.{column}", {})
         if value is None or (isinstance(value, float) and not math.isfinite(value)):
             return NO_VALUE
         if isinstance(value, str) and "values" in entry:
             return self.optional(f"{entry['values']}.{value}") or _spelled_out(value)
+        if isinstance(value, str) and "phrases" in entry:
+            phrases = re.split(entry["parted_by"], value)
+            return "; ".join(self.reworded(entry["phrases"], phrase) for phrase in phrases)
         if isinstance(value, bool) or not isinstance(value, int | float):
             return self._plain(value)
         match entry.get("format"):
