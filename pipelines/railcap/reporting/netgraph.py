@@ -173,7 +173,7 @@ def table(lines: list[Line]) -> pl.DataFrame:
     ]
     columns = [
         "graph_line",
-        "period_min",
+        "every_min",
         "from_point",
         "leaves_minute",
         "to_point",
