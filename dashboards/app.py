@@ -17,6 +17,7 @@ PAGES = {
     "forecast": ":material/trending_up:",
     "reliability": ":material/schedule:",
     "paths": ":material/add_road:",
+    "what_if": ":material/science:",
     "running": ":material/speed:",
     "clock_face": ":material/update:",
     "hub": ":material/hub:",

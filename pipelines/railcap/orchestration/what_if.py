@@ -1,0 +1,213 @@
+"""Tries edits on a published result, with the pipeline's own steps and without its files."""
+
+import copy
+import inspect
+import tempfile
+import weakref
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import polars as pl
+
+from railcap.findings import InputError, Log
+from railcap.network.region import Network
+from railcap.orchestration.step import Step
+from railcap.orchestration.steps import LAST, STEPS
+from railcap.planning.affected import affected_parts
+from railcap.planning.sides import Side
+from railcap.readers.line_plans import read_line_plans
+from railcap.readers.study_tables import read_settings
+from railcap.reporting.what_if import free_name, lineage
+from railcap.settings import ScenarioSettings
+from railcap.settings.edits import Edit
+from railcap.study import SETTINGS_FILE, Scenario, Study
+from railcap.tables import TABLES
+from railcap.warehouse import MemoryWarehouse, Result, open_result
+
+# A scenario with more rows of `train_events` is cut down to what the edits touch.
+LARGE_EVENTS = 30_000
+
+_MAKER = {table.name: step for step in STEPS for table in step.outputs}
+_NETWORK = ("sections", "links", "points", "train_events")
+# What a comparison reads.
+_COMPARED = (
+    *("settings", "scenarios", "scenario_edits", "links", "link_traffic", "trains", "train_events"),
+    *("section_occupancy", "knock_on_delays", "conflicts", "demand_journeys", "demand_flows"),
+    *("train_loads", "modelled_loads", "counted_calls", "findings"),
+)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`before` is None where it is the published scenario, and `kept` where nothing is cut."""
+
+    before: Side | None
+    after: Side
+    # What the edits gave rise to.
+    remarks: tuple[str, ...]
+    # The sections compared, and how many the scenario has.
+    kept: tuple[int, int] | None = None
+
+
+def what_if(result: Result, scenario: str, edits: Sequence[Edit]) -> Result:
+    """A temporary result with one scenario, which extends `scenario` by the edits.
+
+    Its file goes when the object does. Raises `InputError` for an edit that cannot be made.
+    """
+    return _Rerun(result, scenario, edits).publish(_MAKER)[0]
+
+
+def try_out(
+    result: Result, scenario: str, edits: Sequence[Edit], large_events: int = LARGE_EVENTS
+) -> Trial:
+    """The two sides of a comparison, with only the tables that it reads."""
+    new = _Rerun(result, scenario, edits)
+    size = result.query("select count(*) from train_events where scenario = ?", [scenario]).item()
+    if size <= large_events:
+        after = new.publish(_COMPARED)
+        return Trial(None, after, _remarks(after, (result, scenario)))
+    old = _Rerun(result, scenario, [])
+    whole = Network(*map(old.published, _NETWORK))
+    parts = affected_parts(whole, Network(*map(new.table, _NETWORK)))
+    for rerun, part in zip((old, new), parts, strict=True):
+        rerun.cut_to(part)
+    before, after = old.publish(_COMPARED), new.publish(_COMPARED)
+    kept = (parts[0].sections.height, whole.sections.height)
+    return Trial(before, after, _remarks(after, (result, scenario), before), kept)
+
+
+def _remarks(new: Side, *old: Side) -> tuple[str, ...]:
+    """The warnings and waits that are new. One that only has other figures is not."""
+    # Edits share one file and have no row, so their findings are told apart by their words.
+    sql = (
+        "select (code, file, row_number, if(file = ?, message, ''))::text, "
+        "message from findings where coalesce(scenario = ?, true) "
+        "and (severity = 'warning' or code = 'crossing_waits')"
+    )
+    found, *before = (result.query(sql, [SETTINGS_FILE, name]).rows() for result, name in (new, *old))
+    known = {key for rows in before for key, _ in rows}
+    return tuple(message for key, message in found if key not in known)
+
+
+def _study(result: Result, scenario: str, edits: Sequence[Edit]) -> Study:
+    """A study of the new scenario alone. It names no files, so none is read."""
+    name, settings = free_name(result), result.settings
+    declared = {**settings.scenarios, name: ScenarioSettings(extends=scenario, edits=list(edits))}
+    chain = (*lineage(result, scenario), name)
+    made = tuple((own, edit) for own in chain if own in declared for edit in declared[own].edits)
+    new = Scenario(name, (), None, (), (), chain, made)
+    return Study(result.title, None, settings.model_copy(update={"scenarios": declared}), (new,))
+
+
+class _Rerun:
+    """Makes tables on demand. Those that no edit can reach are taken from the result."""
+
+    def __init__(self, result: Result, scenario: str, edits: Sequence[Edit]) -> None:
+        self._result, self._scenario = result, scenario
+        self._study = _study(result, scenario, edits)
+        self._name = self._study.scenarios[0].name
+        self._folder = tempfile.TemporaryDirectory(prefix="railcap-", ignore_cleanup_errors=True)
+        self._warehouse = MemoryWarehouse(Path(self._folder.name) / "working.duckdb")
+        self._made: set[str] = set()
+        self._changed: set[str] = set()
+
+        self._put("settings", read_settings(self._study)[0], changed=False)
+        log = Log()
+        of_edits = read_line_plans(self._study, log)
+        self._record("line_plans", log)
+        of_files = self.published("line_plans").filter(pl.col("edit").is_null())
+        plans = pl.concat([of_files, of_edits]).with_columns(position=pl.int_range(pl.len()))
+        self._put("line_plans", plans)
+
+    def published(self, name: str) -> pl.DataFrame:
+        """The extended scenario's rows, under the new scenario's name."""
+        table, result = TABLES[name], self._result
+        if name not in result.table_names:
+            raise _outdated(result)
+        if table.per_scenario:
+            sql = f"select * replace (? as scenario) from {name} where scenario = ?"
+            rows = result.query(sql, [self._name, self._scenario])
+        else:
+            rows = result.table(name)
+        if set(table.dtypes) - set(rows.columns):
+            raise _outdated(result)
+        return table.conform(rows, complete=True)
+
+    def table(self, name: str) -> pl.DataFrame:
+        self._make(name)
+        return self._warehouse.read(name)
+
+    def cut_to(self, part: Network) -> None:
+        """Go on with a part of the network. No journey can be routed on that, so none is."""
+        if "service_trains" not in self._made:
+            for name in ("service_trains", *(t.name for t in _MAKER["named_points"].outputs)):
+                self._put(name, self.published(name), changed=False)
+        frames = (part.sections, part.links, part.points, part.events)
+        for name, frame in zip(_NETWORK, frames, strict=True):
+            self._put(name, TABLES[name].conform(frame))
+        for name in ("places", "commuting"):
+            self._put(name, TABLES[name].empty())
+
+    def publish(self, names: Iterable[str]) -> Side:
+        # The findings gather what the other steps record, so they come last.
+        tables = [TABLES[name] for name in sorted(names, key=lambda name: name == LAST.name)]
+        target = Path(self._folder.name) / f"{self._name}.duckdb"
+        with self._warehouse.connected():
+            for table in tables:
+                self._make(table.name)
+            self._warehouse.publish(tables, target)
+        # The file must be closed before its folder goes, so the finalizer holds a twin.
+        cleanup = ExitStack()
+        cleanup.callback(self._folder.cleanup)
+        result = copy.copy(cleanup.enter_context(open_result(target)))
+        weakref.finalize(result, cleanup.close)
+        return result, self._name
+
+    def _make(self, name: str) -> None:
+        if name in self._made or name not in _MAKER:
+            return
+        step = _MAKER[name]
+        if not self._is_reached(step):
+            self._put(name, self.published(name), changed=False)
+            return
+        for needed in step.inputs:
+            self._make(needed)
+        log = Log()
+        frames = step.run(self._study, self._warehouse, log)
+        self._record(step.name, log)
+        for table, frame in zip(step.outputs, frames, strict=True):
+            self._put(table.name, frame)
+
+    def _is_reached(self, step: Step) -> bool:
+        asked = inspect.signature(step.function).parameters if step.function else {}
+        return "study" not in asked and (
+            "scenario" in asked
+            or any(
+                name in self._changed
+                if name in self._made or name not in _MAKER
+                else self._is_reached(_MAKER[name])
+                for name in step.inputs
+            )
+        )
+
+    def _put(self, name: str, frame: pl.DataFrame, *, changed: bool = True) -> None:
+        self._warehouse.write(TABLES[name], frame)
+        self._made.add(name)
+        if changed:
+            self._changed.add(name)
+
+    def _record(self, step: str, log: Log) -> None:
+        if log.errors:
+            # They would name a study.toml that does not hold these edits.
+            raise InputError(
+                replace(found, file=None) if found.row_number is None else found
+                for found in log.errors
+            )
+        self._warehouse.record(step, log.findings)
+
+
+def _outdated(result: Result) -> InputError:
+    message = "An older railcap made it, so it cannot be edited. Run the study again."
+    return InputError.of("unknown_table", message, file=str(result.path))
