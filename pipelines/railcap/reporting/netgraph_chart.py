@@ -43,7 +43,8 @@ def draw(language: Language, selection: Selection, lines: list[Line]) -> go.Figu
     categories = sorted({line.category for line in lines})
     colours = {name: _COLOURS[n % len(_COLOURS)] for n, name in enumerate(categories)}
     used: Counter[netgraph.Edge] = Counter()
-    labels, strokes = [], defaultdict(list)
+    labels = []
+    strokes: dict[tuple[str, float], list[Any]] = defaultdict(list)
     for line in lines:
         for leg, back in line.pairs():
             one, other = ends = netgraph.edge(leg)

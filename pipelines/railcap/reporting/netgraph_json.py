@@ -41,7 +41,7 @@ def document(request: Request) -> bytes:
     categories = sorted({line.category for line in lines})
     frequencies = sorted({(line.period_min, _offset(line)) for line in lines})
     sections = _sections(lines, nodes)
-    trainruns = [
+    trainruns: list[Json] = [
         {
             "id": number,
             # The editor writes the category before the name.
