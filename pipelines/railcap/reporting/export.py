@@ -1,12 +1,15 @@
 """Writes a result as a file, in the format that the file's ending asks for."""
 
+import io
+import os
 from collections.abc import Callable
 from pathlib import Path
 
+import duckdb
 import polars as pl
 
 from railcap.findings import InputError
-from railcap.reporting import export_gtfs, export_printed, netgraph_json
+from railcap.reporting import export_geojson, export_gtfs, export_printed, netgraph_json
 from railcap.reporting.export_request import Request
 from railcap.warehouse import Result
 
@@ -29,13 +32,15 @@ def csv_bytes(frame: pl.DataFrame, language: str = "en", *, header: bool = True)
 
 def table_rows(request: Request) -> pl.DataFrame:
     """The table asked for. Rows that concern every scenario stay when one is chosen."""
-    rows = request.result.table(request.table or DEFAULT_TABLE)
-    if request.scenario is None:
-        return rows
-    scenario = request.selection.scenario
-    if "scenario" not in rows.columns:
-        return rows
-    return rows.filter(pl.col("scenario").fill_null(scenario) == scenario)
+    name = request.table or DEFAULT_TABLE
+    rows = request.result.table(name)
+    if request.scenario is not None:
+        scenario = request.selection.scenario
+        if "scenario" in rows.columns:
+            rows = rows.filter(pl.col("scenario").fill_null(scenario) == scenario)
+    if rows.is_empty():
+        request.notes.append(f"The table {name} has no rows, so the file has only its columns.")
+    return rows
 
 
 def _csv(request: Request) -> bytes:
@@ -44,20 +49,38 @@ def _csv(request: Request) -> bytes:
     return csv_bytes(table_rows(request), request.language)
 
 
+def _parquet(request: Request) -> bytes:
+    content = io.BytesIO()
+    table_rows(request).write_parquet(content)
+    return content.getvalue()
+
+
 def _workbook(request: Request) -> bytes:
-    if request.table != PRINTED:
-        message = "A workbook holds the printed timetable. Add --table printed, or write a .csv."
-        raise InputError.of("unknown_format", message)
-    return export_printed.workbook(request)
+    from railcap.reporting import export_workbook
+
+    if request.table == PRINTED:
+        return export_printed.workbook(request)
+    if request.table:
+        return export_workbook.one_table(request, table_rows(request))
+    return export_workbook.workbook(request)
+
+
+def _report(request: Request) -> bytes:
+    from railcap.reporting import report
+
+    return report.document(request)
 
 
 WRITERS: dict[str, Callable[[Request], bytes]] = {
     ".csv": _csv,
+    ".parquet": _parquet,
     ".xlsx": _workbook,
+    ".html": _report,
+    ".geojson": export_geojson.collection,
     ".zip": export_gtfs.feed,
     ".json": netgraph_json.document,
 }
-_TAKE_A_TABLE = (".csv", ".xlsx")
+_TAKE_A_TABLE = (".csv", ".parquet", ".xlsx")
 
 
 def export(
@@ -75,8 +98,16 @@ def export(
     if table and ending not in _TAKE_A_TABLE:
         message = f"--table goes with {', '.join(_TAKE_A_TABLE)}. Leave it out for {ending}."
         raise InputError.of("unknown_format", message, file=str(target))
+    if os.path.exists(target) and target.samefile(result.path):  # noqa: PTH110 (never raises)
+        message = "This is the result itself. Give --to another name."
+        raise InputError.of("cannot_write", message, file=str(target))
     request = Request(result, table, language, scenario)
-    write_whole(target, WRITERS[ending](request))
+    try:
+        content = WRITERS[ending](request)
+    except (duckdb.CatalogException, duckdb.BinderException, duckdb.IOException):
+        message = "It is damaged, or an older railcap made it. Run the study again."
+        raise InputError.of("damaged_result", message, file=str(result.path)) from None
+    write_whole(target, content)
     return request.notes
 
 
