@@ -86,7 +86,9 @@ def _remarks(new: Side, *old: Side) -> tuple[str, ...]:
         "message from findings where coalesce(scenario = ?, true) "
         "and (severity = 'warning' or code = 'crossing_waits')"
     )
-    found, *before = (result.query(sql, [SETTINGS_FILE, name]).rows() for result, name in (new, *old))
+    found, *before = (
+        result.query(sql, [SETTINGS_FILE, name]).rows() for result, name in (new, *old)
+    )
     known = {key for rows in before for key, _ in rows}
     return tuple(message for key, message in found if key not in known)
 
