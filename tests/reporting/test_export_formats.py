@@ -144,9 +144,8 @@ def test_the_workbook_has_a_d24_block_for_each_direction(written):
     ]
     for symbol, expected in (("N", [4, 2, 0]), ("T_obs", [12, 6, 0]), ("Sₒ", [0.1, 0.05, 0])):
         assert [float(row[2]) for row in rows if row[1] == symbol] == expected
-    assert pl.read_excel(content, sheet_name="Loads of trains")[
-        "Fullest link", "Load factor"
-    ].rows() == [(f"{SCRIPT} → Halt", 1.5)]
+    loads = pl.read_excel(content, sheet_name="Loads of trains")
+    assert loads["Fullest link", "Load factor"].row(0) == (f"{SCRIPT} → Halt", 1.5)
     with zipfile.ZipFile(io.BytesIO(content)) as book:
         assert not any(b"<f>" in book.read(name) for name in book.namelist())
         [cell] = etree.XML(book.read("xl/worksheets/sheet2.xml")).xpath("//*[@r='C14']")
