@@ -152,7 +152,9 @@ def test_the_workbook_has_a_d24_block_for_each_direction(written):
         styles = etree.XML(book.read("xl/styles.xml"))
     style = styles.find("{*}cellXfs")[int(cell.get("s"))]
     assert cell.get("t") is None  # a number
-    assert style.get("numFmtId") == "2" and style.get("fillId") != "0"  # 0.00, shaded
+    codes = {each.get("numFmtId"): each.get("formatCode") for each in styles.find("{*}numFmts")}
+    assert codes[style.get("numFmtId")] == "0.00"
+    assert style.get("fillId") != "0"  # shaded, as the headways are assumed
     assert written("again.xlsx") == content
 
 
