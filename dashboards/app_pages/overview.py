@@ -6,9 +6,17 @@ from railcap.reporting import corridor, escape, network_map, occupancy, overview
 from ui import address, links, maps, parts
 from ui.view import View, current, window_label
 
+# Pages that need no timetable, and the table that fills each.
+WITHOUT_TRAINS = {"hub": "through_pairs", "relations": "demand_relations"}
+
 
 def show(view: View) -> None:
     language, settings = view.language, view.result.settings
+    if not view.has("trains") and (pages := [p for p, t in WITHOUT_TRAINS.items() if view.has(t)]):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            parts.say("overview.elsewhere")
+            for page in pages:
+                links.to_page(page)
     answers = [
         ("line", overview.full_track, view.window, "occupancy"),
         ("trains", overview.full_trains, view.window, "loads"),

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from railcap.reporting import escape
+from railcap.reporting import escape, section
 from ui.view import current
 
 _SHARED = ("lang", "study", "scenario", "window")
@@ -33,4 +33,6 @@ def to_section(section_id: str, track: int | None = None, *, named: bool = False
 
 
 def open_section(section_id: str) -> None:
-    st.switch_page(_SECTION, query_params=_view(section=section_id))
+    """Names the fullest track too: the page adding it would be a step of the browser's history."""
+    track = current().one(section.tracks(section_id))["track"]
+    st.switch_page(_SECTION, query_params=_view(section=section_id, track=f"{section_id}/{track}"))

@@ -47,6 +47,8 @@ STUDY = {
         Cedar,Dale,1,Branch,B
     """,
     "network/intervals.csv": "station,kind,interval_min\nBirch,arrival_departure,2.5",
+    "network/headways.csv": "from,to,first_class,second_class,minutes\n"
+    "Cedar,Birch,stopping,stopping,4",
     "network/vehicles.csv": "vehicle,seats\nbus,80",
     "demand/counts.csv": f"""
         train,point,boardings,alightings
@@ -94,7 +96,7 @@ def test_the_overview_opens_first_and_answers(visit):
     assert "Crowded: 1 of 1 counted trains" in said
     assert "100 people, 80 seats" in said
     assert "Birch → Cedar (commuters: 300). By train: infrequent" in said
-    assert "for 7 of 7 passages" in said
+    assert "for 6 of 7 passages" in said
     assert "**Freight trains** in the timetable: 1." in said
 
 
@@ -117,7 +119,9 @@ def test_an_empty_window_says_so(visit):
 
 def test_without_a_timetable_the_answers_name_their_files(visit, example):
     result = example("praha-esko").path
-    said = words(visit(result=result).markdown)
+    app = visit(result=result)
+    said = words(app.markdown)
+    assert app.get("page_link")[0].proto.label == Language("en").text("hub.title")
     assert "A timetable in `timetables/` would answer this" in said
     assert "demand/counts.csv" in said
     assert "timetables/" in words(visit("section", result).info)
@@ -133,7 +137,16 @@ def test_a_section_opens_by_url_with_the_rule_of_each_headway(visit):
     assert app.dataframe[1].value["d24_values"][0] == "36.5 / (120 − 0 − 0)"
     assert "assumed for 3 of 3" in words(app.warning)
     rules = visit("section", section=DOUBLE, track=f"{DOUBLE}/1").dataframe[0].value["headway_rule"]
-    assert rules.tolist() == ["standard headway 3 + slower by 3", "standard headway 3"]
+    assert rules.tolist() == ["default headway 3 + slower by 3", "default headway 3"]
+
+
+def test_a_declared_headway_names_its_table_and_raises_no_doubt(visit):
+    app = visit("section", section=DOUBLE, track=f"{DOUBLE}/2")
+    assert app.dataframe[0].value[["charged_min", "headway_rule"]].to_numpy().tolist() == [
+        [4, "headway table: stopping ZZ, then stopping ZZ"]
+    ]
+    assert set(app.dataframe[1].value["d24_source"]) == {"declared"}
+    assert not app.warning
 
 
 def test_a_window_over_midnight_lists_trains_from_its_start(visit):
