@@ -11,6 +11,7 @@ PAGES = {
     "occupancy": ":material/train:",
     "section": ":material/calculate:",
     "diagram": ":material/ssid_chart:",
+    "netgraph": ":material/schema:",
     "relations": ":material/swap_horiz:",
     "needs": ":material/priority_high:",
     "loads": ":material/groups:",
@@ -22,7 +23,6 @@ PAGES = {
     "clock_face": ":material/update:",
     "hub": ":material/hub:",
     "comparison": ":material/compare_arrows:",
-    "netgraph": ":material/schema:",
     "findings": ":material/fact_check:",
 }
 # The page with which each menu begins, and the menu's title, as the text `menu.<title>`.
