@@ -13,8 +13,11 @@ def affected_parts(old: Network, new: Network) -> tuple[Network, Network]:
         own.links.select("section_id", _either_way(), is_new=pl.lit(own is new))
         for own in (old, new)
     )
-    changed = pl.when("is_new").then(pl.col("section_id").is_in(_changed_sections(new, old)))
-    changed = changed.otherwise(pl.col("section_id").is_in(_changed_sections(old, new)))
+    changed = (
+        pl.when("is_new")
+        .then(pl.col("section_id").is_in(_changed_sections(new, old)))
+        .otherwise(pl.col("section_id").is_in(_changed_sections(old, new)))
+    )
     # Edits that change nothing are shown on one section.
     chosen = links.filter(changed | (~changed.any() & (pl.int_range(pl.len()) == 0)))
     # An edit may split a section, so take whole sections of each side until the two agree.
