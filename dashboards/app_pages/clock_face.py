@@ -1,12 +1,18 @@
 """How far the timetable repeats, and where its trains connect."""
 
+import polars as pl
+
 from railcap.reporting import clock_face
-from ui import parts
+from ui import parts, switch
 from ui.view import View, current
 
 
 def show(view: View) -> None:
     summary = view.one(clock_face.SUMMARY)
+    if not summary["passenger_trains"]:
+        parts.notice("needs.timetable")
+        show_edges(view)
+        return
     parts.say("clock_face.intro")
     parts.figures(
         {
@@ -15,25 +21,34 @@ def show(view: View) -> None:
             "clock_face.nodes": summary["nodes"],
         }
     )
-    show_nodes(view)
+    views = {
+        "nodes": show_nodes,
+        "edges": show_edges,
+        "services": lambda view: listed("services", view.rows(clock_face.SERVICES)),
+        "intervals": lambda view: listed("regularity", view.rows(clock_face.REGULARITY)),
+    }
+    switch.show_one("clock_face.view", views)
 
+
+def listed(name: str, rows: pl.DataFrame) -> None:
+    parts.heading(f"clock_face.{name}")
+    parts.note(f"clock_face.{name}_note")
+    parts.table(rows, name)
+
+
+def show_edges(view: View) -> None:
     parts.heading("clock_face.declared")
     declared = view.rows(clock_face.DECLARED)
     if declared.is_empty():
         parts.notice("clock_face.declared_needs")
     else:
-        parts.table(declared if declared["takt_met"].count() else declared.drop("takt_met"), "plan")
-
-    for name in ("edges", "loops", "services", "regularity"):
-        rows = view.rows(getattr(clock_face, name.upper()))
-        if rows.height:
-            parts.heading(f"clock_face.{name}")
-            parts.note(f"clock_face.{name}_note")
-            parts.table(rows, name)
+        parts.table(declared, "plan")
+    for name, query in (("edges", clock_face.EDGES), ("loops", clock_face.LOOPS)):
+        if (rows := view.rows(query)).height:
+            listed(name, rows)
 
 
 def show_nodes(view: View) -> None:
-    parts.heading("clock_face.nodes")
     nodes = view.rows(clock_face.NODES)
     if nodes.is_empty():
         parts.notice("clock_face.no_nodes", hours=view.result.settings.clock_face.min_repeats)
@@ -44,6 +59,7 @@ def show_nodes(view: View) -> None:
     parts.chart(clock_face.node_chart(view.language, changes, minutes), "node")
     parts.note("clock_face.connections_note")
     parts.table(changes, "connections")
+    parts.heading("clock_face.all_nodes")
     parts.table(nodes, "nodes")
 
 

@@ -26,9 +26,17 @@ def show(view: View) -> None:
     if stalled:
         parts.warn("running.stalled", vehicles=", ".join(stalled))
     if runs:
+        totals = running.totals(times, route, runs)
+        fastest = totals.sort("technical_s", "vehicle").row(0, named=True)
+        parts.say(
+            "running.fastest",
+            vehicle=fastest["vehicle"],
+            technical=language.number(fastest["technical_s"] / 60, 1),
+            planned=fastest["planned_s"] / 60,
+        )
         parts.chart(running.curve_chart(language, route, runs), "curve")
         parts.note("running.compared_note")
-        parts.table(running.totals(times, route, runs), "vehicles-compared")
+        parts.table(totals, "vehicles-compared")
 
     parts.heading("running.scheduled")
     parts.note("running.scheduled_note")

@@ -20,6 +20,7 @@ from ui.view import View, current
 TABLE_ROWS = 200
 CHART_ROWS = 12
 
+_LETTER_PX, _WIDEST_NAME_PX = 7, 400
 _DOUBTFUL = {"assumed", "synthetic"}
 _DOUBTFUL_STYLE = "background-color: rgba(230, 159, 0, 0.2)"
 
@@ -97,14 +98,29 @@ def table(source: Query | pl.DataFrame, name: str, columns: Sequence[str] | None
         styled.format(partial(language.cell, column), subset=[column], na_rep="–")
     if sources := [column for column in shown if column.endswith("_source")]:
         styled.map(lambda value: _DOUBTFUL_STYLE if value in _DOUBTFUL else "", subset=sources)
+    # Left to itself, the grid cuts off a name that is much longer than the others.
+    first = shown[0]
+    names = [language.label(first), *(language.cell(first, value) for value in rows[first])]
+    width = min(30 + _LETTER_PX * max(map(len, names)), _WIDEST_NAME_PX)
     config = {
         column: st.column_config.Column(
-            language.label(column), help=language.help(column), pinned=column == shown[0] or None
+            language.label(column),
+            help=language.help(column),
+            pinned=column == first or None,
+            width=width if column == first else None,
         )
+        # A column of dashes would only push the others out of sight.
+        if rows[column].count()
+        else None
         for column in shown
     }
     st.dataframe(
-        styled, hide_index=True, column_config=config, placeholder="–", key=f"table_{name}"
+        styled,
+        width="content",
+        hide_index=True,
+        column_config=config,
+        placeholder="–",
+        key=f"table_{name}",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         parts = (view.result.path.stem, view.scenario, name)

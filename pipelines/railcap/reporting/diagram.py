@@ -127,23 +127,29 @@ class _Numbers:
         )
         columns = ("train_id", "train", "start_s", "end_s", "from_km", "to_km")
         placed: dict[tuple[str, str], tuple[float, float]] = {}
+        sides = []
         for train_id, train, start, end, top, bottom in longest_first.select(columns).rows():
             for share in (0.3, 0.7, 0.5):
                 spot = start + share * (end - start), top + share * (bottom - top)
-                if self.left and (train_id, train) not in placed and self._take(train, *spot):
+                # Beside the path, which would strike it out.
+                side = 1 if bottom > top else -1
+                if self.left and (train_id, train) not in placed and self._take(train, *spot, side):
                     placed[train_id, train] = spot
+                    sides.append("top right" if side > 0 else "top left")
         return {
             "x": [time for time, _ in placed.values()],
             "y": [km for _, km in placed.values()],
             "text": [escape.chart(train) for _, train in placed],
             "mode": "text",
+            "textposition": sides,
             "hoverinfo": "skip",
             "showlegend": False,
         }
 
-    def _take(self, text: str, time: float, km: float) -> bool:
+    def _take(self, text: str, time: float, km: float, side: int) -> bool:
         x, y = (time - self.span.start_s) * self.per_s, km * self.per_km
         half = (len(text) + 1) * _LETTER_PX / 2
+        x += side * half
         if not half <= x <= _WIDTH_PX - half or any(
             abs(y - other_y) < LABEL_PX and abs(x - other_x) < half + other_half
             for other_x, other_y, other_half in self.taken

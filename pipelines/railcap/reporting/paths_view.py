@@ -90,4 +90,6 @@ def chart(
 ) -> go.Figure:
     """The timetable, with the paths of `events` drawn into it."""
     legs = diagram_data.within(diagram_data.legs(selection, corridor), span)
+    if events is not None:
+        events = events.with_columns(pl.col("path").str.replace("^new-", "+"))
     return diagram(language, corridor, span, legs, extra=events)
