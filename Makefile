@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint bench pins
+.PHONY: demo test lint bench docs pins
 
 demo: $(READY)
 	$(BIN)/railcap demo
@@ -19,6 +19,11 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
+
+# The screenshots need Chromium.
+docs: $(READY)
+	$(BIN)/python docs/data_dictionary.py
+	$(BIN)/python docs/screenshots.py
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:
