@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from railcap import bundled, terminal
+from railcap import bundled, terminal, urls
 from railcap.findings import InputError, PipelineError
 
 DEMO_STUDY = "hradec-pardubice"
@@ -24,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-Source = Annotated[Path, typer.Argument(help="A study folder, or a bare timetable.")]
+Source = Annotated[str, typer.Argument(help="A study folder, or a timetable's file or URL.")]
 ResultFile = Annotated[Path, typer.Argument(help="A result of `railcap run`.")]
 Date = Annotated[
     dt.datetime | None,
@@ -32,7 +32,8 @@ Date = Annotated[
         formats=["%Y-%m-%d"], help="The day to study. Default: the busiest Tuesday to Thursday."
     ),
 ]
-Points = Annotated[Path | None, typer.Option(help="A list of points: SR70, or a points.csv.")]
+Points = Annotated[str | None, typer.Option(help="A list of points: SR70, or a points.csv.")]
+Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Port = Annotated[
     int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8501.")
 ]
@@ -55,7 +56,7 @@ def run(
 @app.command()
 def check(source: Source, date: Date = None, points: Points = None) -> None:
     """Read and validate a study, and list every finding."""
-    with terminal.progress_bar(source.name) as progress:
+    with terminal.progress_bar(_name(source)) as progress:
         from railcap.orchestration import runner
 
         findings = runner.check(
@@ -116,21 +117,42 @@ def demo(
 def dashboard(
     results: Annotated[list[Path] | None, typer.Argument(help="Default: all in results/.")] = None,
     port: Port = None,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "localhost",
+    host: Host = "localhost",
 ) -> None:
     """Show results in the browser."""
     from railcap.warehouse import open_result
 
     for path in results or []:
         open_result(path).close()
-    found = results or sorted(Path("results").glob("*.duckdb"))
-    if not found:
+    if not results and not any(Path("results").glob("*.duckdb")):
         raise InputError.of(
             "missing_file",
             "No results here. `railcap run` or `railcap demo` makes one.",
             file="results",
         )
-    _open_dashboard(found, port, host)
+    # Given no list, the app looks in results/ itself, and so finds those that come later.
+    _open_dashboard(results or [], port, host)
+
+
+@app.command()
+def serve(
+    folder: Annotated[
+        Path, typer.Argument(help="A folder with a study in each subfolder.")
+    ] = Path(),
+    results: Annotated[Path, typer.Option(help="Where to publish the results.")] = Path("results"),
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The web UI's port.")] = 3000,
+    host: Host = "localhost",
+    nightly: Annotated[str, typer.Option(help="When all run again: cron, in UTC.")] = "0 1 * * *",
+    settle: Annotated[
+        int, typer.Option(min=1, help="Seconds for which changed files must rest.")
+    ] = 30,
+    processes: Annotated[int, typer.Option(min=1, help="Steps of a run at a time.")] = 1,
+) -> None:
+    """Keep the results of a folder of studies current, with Dagster's daemon and web UI."""
+    from railcap.orchestration import services
+
+    options = services.Options(nightly, settle, processes)
+    raise typer.Exit(services.serve(folder, results, host, port, options, terminal.say))
 
 
 @app.command()
@@ -138,14 +160,17 @@ def export(
     result: ResultFile,
     to: Annotated[Path, typer.Option(help="The file to write; its ending sets the format.")],
     table: Annotated[
-        str | None, typer.Option(help="A table, or `printed`. Default: section_occupancy.")
+        str | None,
+        typer.Option(
+            help="A table, or `printed`. For CSV and Parquet, the default is section_occupancy."
+        ),
     ] = None,
     scenario: Annotated[
         str | None, typer.Option(help="Default: all of a table's rows, else the first.")
     ] = None,
     lang: Annotated[Literal["en", "cs"], typer.Option(help="The language of the file.")] = "en",
 ) -> None:
-    """Write a table, a timetable or a netgraph to a file."""
+    """Write a report, a workbook, a map, a table or a timetable to a file."""
     from railcap.reporting import export as exporting
     from railcap.warehouse import open_result
 
@@ -235,13 +260,13 @@ def compare(
 
 
 def _build(
-    source: Path,
+    source: str | Path,
     out: Path | None = None,
     date: dt.datetime | None = None,
-    points: Path | None = None,
+    points: str | None = None,
     fresh: bool = False,
 ) -> Path:
-    with terminal.progress_bar(source.name) as progress:
+    with terminal.progress_bar(_name(source)) as progress:
         from railcap.orchestration import runner
 
         return runner.run(
@@ -252,6 +277,10 @@ def _build(
             fresh=fresh,
             progress=progress,
         )
+
+
+def _name(source: str | Path) -> str:
+    return Path(urls.public(str(source))).resolve().name
 
 
 def _summarise(path: Path) -> None:
@@ -289,8 +318,10 @@ def _open_dashboard(results: list[Path], port: int | None, host: str) -> None:
 def main() -> None:
     """Exit with 0 on success, 2 on bad input and 1 on a fault of ours."""
     # The libraries create a million lasting objects, which the collector need not keep visiting.
-    gc.set_threshold(500_000)
+    gc.set_threshold(5_000_000)
     atexit.register(gc.freeze)
+    # No matrix here is large enough for threads, which would only spin as they start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="railcap")
     except InputError as error:

@@ -1,21 +1,25 @@
 """A study: its study.toml and where its files are."""
 
 import datetime as dt
+import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from pydantic import ValidationError
 
+from railcap import urls
 from railcap.findings import Finding, InputError, Log
 from railcap.names import Matcher
 from railcap.settings import ScenarioSettings, Settings
 from railcap.settings.edits import Edit
 
 _Value = TypeVar("_Value")
+# A path, or a URL as text.
+Source = str | os.PathLike[str]
 
 SETTINGS_FILE = "study.toml"
 FOLDERS = ("timetables", "network", "demand", "planning")
@@ -24,10 +28,22 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 
 @dataclass(frozen=True)
 class InputFile:
-    """A file or folder of input, and the name by which findings call it."""
+    """A file or folder of input, and the name by which findings call it.
+
+    For a `url`, `path` is its downloaded copy.
+    """
 
     path: Path
     label: str
+    url: str | None = None
+
+    @classmethod
+    def at(cls, url: str) -> Self:
+        return cls(urls.copy_of(url), urls.public(url), url)
+
+    @property
+    def is_missing_download(self) -> bool:
+        return self.url is not None and not self.path.is_file()
 
 
 @dataclass(frozen=True)
@@ -67,7 +83,7 @@ class Study:
         pattern = re.compile(stem.replace("*", ".*"), re.IGNORECASE)
         found = [
             InputFile(path, f"{folder}/{path.name}")
-            for path in _entries(self.folder / folder)
+            for path in listing(self.folder / folder)
             if pattern.fullmatch(path.stem)
             and ("*" in stem or path.suffix.lower() in TABLE_SUFFIXES)
         ]
@@ -79,7 +95,7 @@ class Study:
     def network_files(self, scenario: Scenario, stem: str) -> list[InputFile]:
         """A network table's files for a scenario: the base first, then what overrides it."""
         base, *others = (self.files(folder, stem) for folder in scenario.network_folders)
-        if stem == "points" and self.points_file:
+        if stem == "points" and self.points_file and not self.points_file.is_missing_download:
             base = [self.points_file]
         return base + [file for files in others for file in files]
 
@@ -107,20 +123,24 @@ class Study:
         return sorted(set(files), key=lambda file: file.label)
 
 
-def open_study(source: Path, date: dt.date | None = None, points: Path | None = None) -> Study:
+def open_study(source: Source, date: dt.date | None = None, points: Source | None = None) -> Study:
     """Open a study folder or a bare timetable. `date` and `points` override the study's own."""
-    for path in (source, points):
-        if path and not path.exists():
-            raise InputError.of("missing_file", "No such file or folder.", file=str(path))
-    source = source.resolve()
-    if source.name == SETTINGS_FILE:
-        source = source.parent
-    points_file = InputFile(points.resolve(), points.name) if points else None
-    if not is_study(source):
-        scenario = Scenario(_stem(source), (InputFile(source, source.name),), date, ("network",))
-        return Study(_stem(source), None, Settings.model_validate({}), (scenario,), points_file)
-    settings = _read_settings(source / SETTINGS_FILE)
-    return Study(source.name, source, settings, _scenarios(source, settings, date), points_file)
+    given, points_file = _given(source), _given(points) if points else None
+    path = given.path.parent if given.label == SETTINGS_FILE else given.path
+    if not is_study(path):
+        scenario = Scenario(_stem(path), (given,), date, ("network",))
+        return Study(_stem(path), None, Settings.model_validate({}), (scenario,), points_file)
+    settings = _read_settings(path / SETTINGS_FILE)
+    return Study(path.name, path, settings, _scenarios(path, settings, date), points_file)
+
+
+def _given(source: Source) -> InputFile:
+    if urls.is_url(source):
+        return InputFile.at(str(source))
+    if not Path(source).exists():
+        raise InputError.of("missing_file", "No such file or folder.", file=str(source))
+    path = Path(source).resolve()
+    return InputFile(path, path.name)
 
 
 def is_study(path: Path) -> bool:
@@ -131,7 +151,7 @@ def _stem(path: Path) -> str:
     return path.name if path.is_dir() else path.stem
 
 
-def _entries(folder: Path) -> list[Path]:
+def listing(folder: Path) -> list[Path]:
     """A folder's entries, without notes and what Excel and file managers leave behind."""
     if not folder.is_dir():
         return []
@@ -164,7 +184,7 @@ def _read_settings(path: Path) -> Settings:
 
 def _scenarios(folder: Path, settings: Settings, date: dt.date | None) -> tuple[Scenario, ...]:
     log = Log()
-    entries = _entries(folder / "timetables")
+    entries = listing(folder / "timetables")
     implied = {_stem(path): ScenarioSettings() for path in entries} or {"base": ScenarioSettings()}
     declared = dict(settings.scenarios or implied)
     # A scenario that is extended need not be declared, if its timetable implies it.
@@ -181,7 +201,9 @@ def _scenarios(folder: Path, settings: Settings, date: dt.date | None) -> tuple[
             plans = _last([one.lines for one in own])
             overrides = [one.network.rstrip("/") for one in own if one.network]
             for label in (*timetables, *overrides, *(plans or ())):
-                if not (folder / label).exists():
+                if not (folder / label).exists() and not (
+                    label in timetables and urls.is_url(label)
+                ):
                     message = f"Scenario {name!r} names {label!r}, which does not exist."
                     log.error("missing_file", message, file=SETTINGS_FILE)
             scenarios.append(
@@ -205,7 +227,10 @@ def _scenarios(folder: Path, settings: Settings, date: dt.date | None) -> tuple[
 
 
 def _labelled(folder: Path, labels: Sequence[str]) -> tuple[InputFile, ...]:
-    return tuple(InputFile(folder / label, label) for label in dict.fromkeys(labels))
+    return tuple(
+        InputFile.at(label) if urls.is_url(label) else InputFile(folder / label, label)
+        for label in dict.fromkeys(labels)
+    )
 
 
 def _last(values: Sequence[_Value | None]) -> _Value | None:

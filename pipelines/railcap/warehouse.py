@@ -1,9 +1,11 @@
 """DuckDB: build in a working database, publish one file atomically, open it read-only."""
 
+import datetime as dt
 import os
 import re
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import cached_property
@@ -27,6 +29,13 @@ Parameters = Sequence[Any] | Mapping[str, Any] | None
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "python_enable_replacements": False,
+}
+_SQL_TYPES = {
+    "String": "text",
+    "Int64": "bigint",
+    "Float64": "double",
+    "Boolean": "bool",
+    "Date": "date",
 }
 
 
@@ -52,6 +61,8 @@ class Warehouse:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._connection: duckdb.DuckDBPyConnection | None = None
+        self._draft = path.with_name("draft.duckdb")
+        self._drafted: Future[None] | None = None
 
     @contextmanager
     def _opened(self) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -123,24 +134,27 @@ class Warehouse:
 
         Readers see the old file or the new one, whole, whenever this stops.
         """
-        draft = self.path.with_name("draft.duckdb")
-        for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
-            leftover.unlink(missing_ok=True)
-        statements = ["begin", "create schema draft.inputs", "create schema draft.history"]
-        for table in tables:
-            self._expose(table.name)
-            statements += _copy_statements(table)
+        tables = list(tables)
+        copies = [
+            f"insert into draft.{table.namespace}.{table.name} by name from {table.name}"
+            for table in tables
+            if self._expose_rows(table.name)
+        ]
         with self.connected() as connection:
-            connection.execute(f"attach {_literal(draft)} as draft (block_size 16384)")
+            if self._drafted:
+                self._drafted.result()
+            else:
+                _start_draft(connection, self._draft, tables)
             connection.execute(
-                "; ".join([*statements, "commit", "checkpoint draft", "detach draft"])
+                "; ".join(["begin", *copies, "commit", "checkpoint draft", "detach draft"])
             )
-        with draft.open("rb+") as written:
+        with self._draft.open("rb+") as written:
             os.fsync(written.fileno())
-        _swap_in(draft, target)
+        _swap_in(self._draft, target)
 
-    def _expose(self, name: str) -> None:
-        """Make a table visible to SQL."""
+    def _expose_rows(self, name: str) -> bool:
+        """Make a table visible to SQL, unless it is known to be empty."""
+        return True
 
     def _execute_with(self, incoming: pl.DataFrame, sql: str) -> None:
         with self.connected() as connection:
@@ -163,6 +177,16 @@ class MemoryWarehouse(Warehouse):
     def _opened(self) -> Iterator[duckdb.DuckDBPyConnection]:
         yield self._database
 
+    @contextmanager
+    def drafting(self, tables: Iterable[Table]) -> Iterator[None]:
+        """Lay out the file for `publish` on another core. For a small study it is half the work."""
+        with self._database.cursor() as cursor, ThreadPoolExecutor(1) as pool:
+            self._drafted = pool.submit(_start_draft, cursor, self._draft, tables)
+            yield
+
+    def close(self) -> None:
+        self._database.close()
+
     def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
         for name in self._hidden.intersection(re.findall(r"\w+", sql)):
             self._expose(name)
@@ -184,6 +208,11 @@ class MemoryWarehouse(Warehouse):
         self._frames[name] = frame
         self._hidden.add(name)
 
+    def _expose_rows(self, name: str) -> bool:
+        if self._frames[name].height:
+            self._expose(name)
+        return bool(self._frames[name].height)
+
     def _expose(self, name: str) -> None:
         if name in self._hidden:
             self._hidden.remove(name)
@@ -202,10 +231,28 @@ def _swap_in(draft: Path, target: Path) -> None:
     draft.replace(target)
 
 
-def _copy_statements(table: Table) -> list[str]:
+def _start_draft(
+    connection: duckdb.DuckDBPyConnection, draft: Path, tables: Iterable[Table]
+) -> None:
+    """Attach a new file as `draft`, with the tables in it, empty and described."""
+    for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
+        leftover.unlink(missing_ok=True)
+    statements = [
+        f"attach {_literal(draft)} as draft (block_size 16384)",
+        "begin",
+        "create schema draft.inputs",
+        "create schema draft.history",
+        *(statement for table in tables for statement in _create_statements(table)),
+        "commit",
+    ]
+    connection.execute("; ".join(statements))
+
+
+def _create_statements(table: Table) -> list[str]:
     copy = f"draft.{table.namespace}.{table.name}"
+    columns = (f'"{name}" {_SQL_TYPES[str(dtype)]}' for name, dtype in table.dtypes.items())
     return [
-        f"create table {copy} as from {table.name}",
+        f"create table {copy} ({', '.join(columns)})",
         f"comment on table {copy} is {_literal(table.grain)}",
         *(
             f'comment on column {copy}."{name}" is {_literal(column.description)}'
@@ -255,8 +302,17 @@ class Result:
         return str(self.query("select title from settings").item())
 
     @cached_property
+    def published_at(self) -> dt.datetime:
+        return dt.datetime.fromisoformat(self.query("select published_at from run").item())
+
+    @cached_property
     def settings(self) -> Settings:
         return Settings.model_validate_json(self.query("select settings_json from settings").item())
+
+
+def failure_note(result: Path) -> Path:
+    """Where `railcap serve` says why the last run failed to replace a result."""
+    return result.with_name(f"{result.stem}.failed.txt")
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:

@@ -9,7 +9,8 @@ import pytest
 import railcap
 from railcap import bundled
 from railcap.findings import PipelineError
-from railcap.orchestration.assets import PUBLISHED, definitions
+from railcap.orchestration.assets import PUBLISHED
+from railcap.orchestration.runner import definitions
 from railcap.orchestration.step import Step
 from railcap.orchestration.steps import STEPS
 from railcap.tables import TABLES

@@ -22,3 +22,21 @@ def test_an_empty_study_runs_and_is_never_overwritten(cli, tmp_path):
     assert build(tmp_path, "trains").height == 2
     status, printed = cli("init", tmp_path)
     assert (status, "not an empty folder" in printed) == (2, True)
+
+
+def test_an_untouched_guess_never_passes_for_declared(cli, tmp_path):
+    write_study(tmp_path, {"trains.csv": timetable("1 Os: A 6:00, B 6:10, C 6:20, D 6:30")})
+    study = tmp_path / "study"
+    assert cli("init", study, "--from", tmp_path / "trains.csv")[0] == 0
+    links = study / "network" / "links.csv"
+    original = links.read_text(encoding="utf-8")
+    links.write_text(original.replace(",,1,", ",,2,"), encoding="utf-8")
+    assert rows(build(study, "points"), "kind", "kind_source", point="B") == [("halt", "assumed")]
+
+    # In next year's timetable, trains meet between B and C.
+    links.write_text(original, encoding="utf-8")
+    later = timetable("1 Os: A 6:00, B 6:10, C 6:20, D 6:30", "2 Os: C 6:10, B 6:20")
+    write_study(study, {"timetables/trains.csv": later})
+    assert rows(build(study, "links"), "tracks", "tracks_source", from_point="B") == [
+        (2, "inferred")
+    ]

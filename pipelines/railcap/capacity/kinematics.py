@@ -9,6 +9,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -107,6 +108,18 @@ def fastest_run(
 
     `behind` leads up to the start: its limits hold until the rear has left them.
     """
+    return _fastest_run(tuple(stretches), train, from_rest, to_rest, tuple(behind))
+
+
+# Scenarios mostly share their track and vehicles.
+@lru_cache(maxsize=256)
+def _fastest_run(
+    stretches: tuple[Stretch, ...],
+    train: Train,
+    from_rest: bool,
+    to_rest: bool,
+    behind: tuple[Stretch, ...],
+) -> Curve:
     pieces = list(_pieces(stretches, behind, train))
     braking = 2 * train.braking_ms2
     # Backwards: the square of the highest speed at each boundary from which it can still brake.

@@ -84,7 +84,7 @@ def _lay(
                 inferred,
                 None if inferred is None else "inferred",
             )
-        elif row["length_source"] != "inferred" or abs(row["length_km"] - (inferred or 0)) > 0.001:
+        elif row["length_source"] != "inferred":
             row["length_source"] = "declared"
         row["weight_km"] = row.get("length_km")
         if row["weight_km"] is None and hop:

@@ -32,7 +32,7 @@ def cut_out(
     if links.is_empty() and not log.errors:
         message = "filter.area holds no section. Check it, and that the points have coordinates."
         log.error("empty_region", message, file=SETTINGS_FILE)
-    events = _inside(whole.events, links)
+    events = events_inside(whole.events, links)
     if outside := whole.events["train_id"].n_unique() - events["listed_id"].n_unique():
         log.info(
             "trains_outside_region",
@@ -69,7 +69,7 @@ def _chosen_sections(
     return chosen
 
 
-def _inside(events: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
+def events_inside(events: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
     """A train that leaves the region and comes back becomes two, so that no run has a gap."""
     kept = both_ways(links).select(point="from_point", onward="to_point", leaves=pl.lit(True))
     leaves = pl.col("leaves").fill_null(False)

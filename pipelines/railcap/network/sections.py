@@ -60,10 +60,10 @@ def _is_open(row: Row, column: str) -> bool:
 
 
 def _settle(row: Row, column: str, value: object, source: str) -> None:
-    """Take an inferred value, unless the file says otherwise."""
-    if _is_open(row, column) and row[column] in (None, value):
+    """Fill in a missing value. An earlier assumption in the file gives way to evidence."""
+    if row[column] is None or (row[f"{column}_source"], source) == ("assumed", "inferred"):
         row[column], row[f"{column}_source"] = value, source
-    else:
+    elif not _is_open(row, column):
         row[f"{column}_source"] = "declared"
 
 

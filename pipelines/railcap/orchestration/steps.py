@@ -10,13 +10,14 @@ from railcap.network.lines import build_lines
 from railcap.orchestration.step import Step, python, sql
 from railcap.planning.scenario import build_scenario, name_network
 from railcap.readers import census, counts, network_files
+from railcap.readers.downloads import download_sources
 from railcap.readers.study_tables import list_input_files, read_settings
 from railcap.readers.timetable import read_timetables
 from railcap.study import InputFile, Study
 from railcap.tables import capacity, declared, demand, network, timetable
 from railcap.tables.counts import SECTION_COUNTS, STATION_COUNTS
 from railcap.tables.edits import SCENARIO_EDITS, SERVICE_TRAINS
-from railcap.tables.study import FINDINGS, INPUT_FILES, SCENARIOS, SETTINGS, WINDOWS
+from railcap.tables.study import DOWNLOADS, FINDINGS, INPUT_FILES, SCENARIOS, SETTINGS, WINDOWS
 
 
 def _naming(study: Study) -> object:
@@ -42,8 +43,12 @@ def _demand(study: Study) -> tuple[list[InputFile], object]:
     return study.files("demand", "*"), (study.settings.demand, _naming(study))
 
 
+# Comes before every step that says which files it `reads`.
+DOWNLOAD = python("inputs", download_sources, DOWNLOADS)
+
 # These all run whatever errors the others find, so that one run reports them all.
 _INPUTS = [
+    DOWNLOAD,
     python("inputs", read_settings, SETTINGS, WINDOWS),
     python(
         "inputs",

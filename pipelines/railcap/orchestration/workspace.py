@@ -1,75 +1,46 @@
-"""The Dagster resource that says which study to build, where, and where to publish it."""
+"""What the assets of one run share: its study, its working database and its result."""
 
-import datetime as dt
-import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
-
-import dagster as dg
-from pydantic import PrivateAttr
 
 from railcap.findings import InputError
-from railcap.study import Study, open_study
+from railcap.study import Study
+from railcap.tables import TABLES
 from railcap.warehouse import MemoryWarehouse, Result, Warehouse, open_result
 
-WORKING_FILE = "working.duckdb"
-# What a run in one process leaves for its caller, as its database ends with it.
-FINDINGS_FILE = "findings.json"
+
+@dataclass(frozen=True)
+class Workspace:
+    """`previous` is the result at `out`, if its tables may be taken over.
+
+    `on_step` is told the name of each step as it starts.
+    """
+
+    study: Study
+    warehouse: Warehouse
+    out: Path
+    previous: Result | None
+    on_step: Callable[[str], None] = lambda _: None
 
 
-class Workspace(dg.ConfigurableResource):  # type: ignore[type-arg]
-    """`working_folder` must be on the same disk as `out`, so that publishing is a rename."""
+@contextmanager
+def open_workspace(
+    study: Study, out: Path, folder: Path, *, fresh: bool = False, in_memory: bool = True
+) -> Iterator[Workspace]:
+    """`folder` must be on the same disk as `out`, so that publishing is a rename.
 
-    source: str
-    out: str
-    working_folder: str
-    date: str | None = None
-    points: str | None = None
-    single_process: bool = False
-    fresh: bool = False
-
-    _study: Study = PrivateAttr()
-    _warehouse: Warehouse = PrivateAttr()
-    _previous: Result | None = PrivateAttr(None)
-
-    @contextmanager
-    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
-        date = dt.date.fromisoformat(self.date) if self.date else None
-        self._study = open_study(
-            Path(self.source), date, Path(self.points) if self.points else None
-        )
-        Path(self.working_folder).mkdir(parents=True, exist_ok=True)
-        self._warehouse = (MemoryWarehouse if self.single_process else Warehouse)(
-            Path(self.working_folder) / WORKING_FILE
-        )
-        with ExitStack() as stack:
-            with suppress(InputError):
-                self._previous = None if self.fresh else stack.enter_context(open_result(self.out))
-            if self.single_process:
-                stack.enter_context(self._warehouse.connected())
-            try:
-                yield self
-            finally:
-                if self.single_process:
-                    findings = json.dumps([asdict(found) for found in self._warehouse.findings()])
-                    (Path(self.working_folder) / FINDINGS_FILE).write_text(findings, "utf-8")
-
-    @property
-    def study(self) -> Study:
-        return self._study
-
-    @property
-    def previous(self) -> Result | None:
-        """The result that this run will replace, if its tables may be taken over."""
-        return self._previous
-
-    def close_previous(self) -> None:
-        if self._previous:
-            self._previous.close()
-
-    @property
-    def warehouse(self) -> Warehouse:
-        return self._warehouse
+    Steps that run in several processes cannot work `in_memory`.
+    """
+    path = folder / "working.duckdb"
+    warehouse = MemoryWarehouse(path) if in_memory else Warehouse(path)
+    with ExitStack() as stack:
+        previous = None
+        with suppress(InputError):
+            previous = None if fresh else stack.enter_context(open_result(out))
+        if isinstance(warehouse, MemoryWarehouse):
+            stack.callback(warehouse.close)
+            stack.enter_context(warehouse.connected())
+            stack.enter_context(warehouse.drafting(TABLES.values()))
+        yield Workspace(study, warehouse, out, previous)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from railcap.network.region import Network, _inside
+from railcap.network.region import Network, events_inside
 
 _ENDS = ["from_point", "to_point"]
 
@@ -64,5 +64,5 @@ def _cut(whole: Network, chosen: pl.DataFrame) -> Network:
         whole.sections.filter(wanted),
         links,
         whole.points.filter(pl.col("point").is_in(ends)),
-        _inside(whole.events.with_columns(renamed), links),
+        events_inside(whole.events.with_columns(renamed), links),
     )

@@ -19,7 +19,7 @@ from railcap.findings import InputError
 from railcap.readers import limits
 from railcap.study import InputFile
 
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+ZIP_HEADS = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP = b"\x1f\x8b"
 _LITTER = ("__macosx", "thumbs.db", "desktop.ini")
 _CHUNK = 1 << 20
@@ -109,7 +109,7 @@ def open_archive(file: InputFile) -> Iterator[list[Member]]:
                 opener = partial(_open_file, file.path)
                 found = [Member("", file.label, file.path.stat().st_size, opener, budget)]
                 with opener() as stream:
-                    is_zip = stream.read(4) in _ZIP
+                    is_zip = stream.read(4) in ZIP_HEADS
                 if is_zip:
                     found = _in_zip(found[0], stack.enter_context(opener()), stack, 1)
         yield sorted(found, key=lambda member: member.name)
@@ -173,7 +173,7 @@ def _inflate(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
 def _nested(members: list[Member], stack: ExitStack, depth: int) -> list[Member]:
     found = []
     for member in members:
-        if member.name.lower().endswith(".zip") and member.head(4) in _ZIP:
+        if member.name.lower().endswith(".zip") and member.head(4) in ZIP_HEADS:
             found += _in_zip(member, io.BytesIO(member.read()), stack, depth + 1)
         else:
             found.append(member)

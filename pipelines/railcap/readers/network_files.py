@@ -29,7 +29,9 @@ def read_points(study: Study, log: Log) -> pl.DataFrame:
         key = name_key("point", settings)
         if header.layout is SR70:
             return read_sr70(header, settings, log).with_columns(key=key)
-        rows = read_rows(header, settings, log).with_columns(key=key, role=pl.lit("network"))
+        rows = read_rows(header, settings, log).with_columns(
+            _source("kind", "kind"), key=key, role=pl.lit("network")
+        )
         # Names that differ only in accents are two points if each has its own code.
         coded = pl.col("code").is_not_null().all().over("key")
         spelling = pl.when(coded).then("point").otherwise("key")
@@ -46,7 +48,10 @@ def read_links(study: Study, log: Log) -> pl.DataFrame:
     def read(file: InputFile) -> pl.DataFrame:
         ends = [name_key(end, study.settings) for end in ("from_point", "to_point")]
         rows = read_table(file, layouts.LINKS, study.settings, log).with_columns(
-            key=_joined([pl.min_horizontal(ends), pl.max_horizontal(ends)]), is_override=False
+            _source("length_km", "length"),
+            _source("tracks", "tracks"),
+            key=_joined([pl.min_horizontal(ends), pl.max_horizontal(ends)]),
+            is_override=False,
         )
         rows = without_loops(rows, study, log)
         return without_duplicates(rows, [pl.col("key")], ["from_point", "to_point"], log)
@@ -61,6 +66,14 @@ def read_headways(study: Study, log: Log) -> pl.DataFrame:
         return keyed(without_loops(rows, study, log), columns, study, log)
 
     return layered(study, "headways", declared.DECLARED_HEADWAYS, read, log)
+
+
+def _source(column: str, stem: str) -> pl.Expr:
+    """A value is declared, unless it is still the guess that `railcap init` wrote and labelled."""
+    value, label = pl.col(column), pl.col(f"{stem}_source")
+    is_own = label.is_null() | (value != pl.col(f"{stem}_guess"))
+    source = pl.when(is_own).then(pl.lit("declared")).otherwise(label)
+    return pl.when(value.is_not_null()).then(source).alias(f"{stem}_source")
 
 
 def _joined(parts: Sequence[pl.Expr]) -> pl.Expr:

@@ -55,8 +55,9 @@ def read_timetables(study: Study, log: Log) -> tuple[pl.DataFrame, ...]:
     """A frame for each table of `OUTPUTS`. A file that scenarios share is read once."""
     read: dict[InputFile, _Timetable] = {}
     for file in dict.fromkeys(file for own in study.scenarios for file in own.timetables):
-        with log.catching():
-            read[file] = _Timetable(file.label, read_feed(file, study.settings, log))
+        if not file.is_missing_download:
+            with log.catching():
+                read[file] = _Timetable(file.label, read_feed(file, study.settings, log))
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     for position, scenario in enumerate(study.scenarios):
         own_log = Log()

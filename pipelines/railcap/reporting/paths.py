@@ -117,5 +117,5 @@ def _quoted(value: object) -> str:
 
 
 def _table(name: str, scenario: Scenario, *more_timetables: str) -> str:
-    timetables = [*(file.label for file in scenario.timetables), *more_timetables]
+    timetables = [*(file.url or file.label for file in scenario.timetables), *more_timetables]
     return f"\n[scenarios.{_quoted(name)}]\ntimetable = {_quoted(timetables)}\n"

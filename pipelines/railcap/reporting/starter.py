@@ -26,13 +26,16 @@ _EXAMPLE = """train,category,point,arrival,departure
 2,Os,B,,6:20
 2,Os,A,6:30,
 """
-_POINTS = (
-    "select point, kind, kind_source, code, lat, lon, place, platforms from points order by point"
-)
+# A value that still equals its `_guess` has not been corrected.
+_POINTS = """
+    select point, kind, code, lat, lon, place, platforms, kind_source, kind as kind_guess
+    from points order by point
+"""
 _LINKS = """
     select l.from_point as "from", l.to_point as "to", round(l.length_km, 3) as length_km, l.tracks,
         l.max_speed_kmh, l.blocks, l.line, l.buffer_column, l.fixed_min,
         l.link_source, l.length_source, l.tracks_source,
+        round(l.length_km, 3) as length_guess, l.tracks as tracks_guess,
         s.tracks_evidence || if(s.more_tracks_suspected, ' More tracks are likely.', '') as note
     from links as l
     join sections as s using (scenario, section_id)

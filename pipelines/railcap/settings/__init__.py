@@ -3,8 +3,9 @@
 import datetime as dt
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_serializer, model_validator
 
+from railcap import urls
 from railcap.clock import DAY_S
 from railcap.settings.base import Fraction, NotNegative, Positive, Section, Texts, Time
 from railcap.settings.clock_face import ClockFaceSettings
@@ -59,6 +60,10 @@ class ScenarioSettings(Section):
     lines: Texts | None = None
     extends: str | None = None
     edits: list[Edit] = []
+
+    @field_serializer("timetable", when_used="json-unless-none")
+    def _without_keys(self, sources: list[str]) -> list[str]:
+        return [urls.public(source) for source in sources]
 
 
 class FilterSettings(Section):

@@ -62,6 +62,8 @@ class Table:
 
     def conform(self, frame: pl.DataFrame, *, complete: bool = False) -> pl.DataFrame:
         """The declared columns, in order and cast. Unless `complete`, missing ones are null."""
+        if frame.schema == self.dtypes:
+            return frame
         if complete:
             return frame.select(self.dtypes.names()).cast(self.dtypes)
         if not frame.width:

@@ -30,9 +30,6 @@ BUILT_TABLES = declare(
     "history",
 )
 
-# Steps append to these as they go.
-LEDGERS = (STEP_FINDINGS, BUILT_TABLES)
-
 RUN = declare(
     "run",
     "One row: when this result and the one that it replaced were published.",

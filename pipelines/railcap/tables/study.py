@@ -58,9 +58,20 @@ INPUT_FILES = declare(
     "One row per input file or timetable folder.",
     ["file"],
     {
-        "file": text("The file, relative to the study."),
+        "file": text("The file, relative to the study, or its URL."),
         "size_bytes": whole("Its size."),
         "sha256": text("The hash of its content."),
+    },
+    "inputs",
+)
+
+DOWNLOADS = declare(
+    "downloads",
+    "One row per source that is a URL.",
+    [],
+    {
+        "file": text("The URL, without its password and query."),
+        "is_current": flag("Whether the server was reached. If not, an earlier copy was used."),
     },
     "inputs",
 )
