@@ -24,6 +24,7 @@ PAGES = {
     "hub": ":material/hub:",
     "comparison": ":material/compare_arrows:",
     "findings": ":material/fact_check:",
+    "changes": ":material/history:",
 }
 # The page with which each menu begins, and the menu's title, as the text `menu.<title>`.
 MENUS = {
@@ -36,6 +37,8 @@ MENUS = {
     "comparison": "scenarios",
     "findings": "data",
 }
+# Without one of our own, the browser fetches each page's icon for its tab from the internet.
+_ICON = "🚆"
 
 
 def menus(language: Language) -> dict[str, list[st.Page]]:
@@ -49,13 +52,13 @@ def menus(language: Language) -> dict[str, list[st.Page]]:
     return found
 
 
-st.set_page_config(layout="wide", initial_sidebar_state=280)
+st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=280)
 st.html("<style>.stMainBlockContainer { padding: 4rem 2.5rem 3rem; }</style>")
 
 with address.kept_in_url():
     language = sidebar.choose_language()
     page = st.navigation(menus(language), position="top")
-    st.set_page_config(page_title=f"{page.title} · railcap")
+    st.set_page_config(page_title=f"{page.title} · railcap", page_icon=_ICON)
     st.header(page.title, anchor=False)
     if path := sidebar.choose_study(language):
         with view.opened(path, language) as result:

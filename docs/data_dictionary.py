@@ -26,6 +26,7 @@ Every table of a result. `make docs` writes this page from the declarations in
 _SCHEMAS = {
     "main": "Results.",
     "inputs": "The cleaned inputs, and the working tables between them and the results.",
+    "study": "Results that are the same in every scenario.",
     "history": "How the result came about. Only these tables depend on the run before.",
 }
 _TYPES: dict[object, str] = {

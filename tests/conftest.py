@@ -9,7 +9,6 @@ from filelock import FileLock
 import railcap
 from railcap import bundled
 from railcap.cli import main
-from support import run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -27,9 +26,25 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def example():
-    """Gives the result of an example study, built once."""
-    return cache(lambda name: run(bundled.folder("data_raw") / name))
+def built_once(tmp_path_factory):
+    """Gives the result of a source under a name. One test process builds it for all."""
+    base = tmp_path_factory.getbasetemp()
+    folder = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def build(name, source, **options):
+        out = folder / f"{name}.duckdb"
+        with FileLock(f"{out}.test-lock"):
+            if not out.exists():
+                railcap.run(source, out, **options)
+        return railcap.open_result(out)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def example(built_once):
+    """Gives the result of an example study."""
+    return cache(lambda name: built_once(name, bundled.folder("data_raw") / name))
 
 
 @pytest.fixture
@@ -46,12 +61,7 @@ def cli(monkeypatch, capsys):
 
 
 @pytest.fixture(scope="session")
-def national(shared, tmp_path_factory):
-    """The whole Czech railway on 2026-03-11, built once for all test processes."""
+def national(shared, built_once):
+    """The whole Czech railway on 2026-03-11."""
     source, points = shared("data/czech/czptt-2026.zip"), shared("data/czech/SR70-2025-12-14.csv")
-    base = tmp_path_factory.getbasetemp()
-    out = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "national.duckdb"
-    with FileLock(f"{out}.test-lock"):
-        if not out.exists():
-            railcap.run(source, out, date=dt.date(2026, 3, 11), points=points)
-    return railcap.open_result(out)
+    return built_once("national", source, date=dt.date(2026, 3, 11), points=points)

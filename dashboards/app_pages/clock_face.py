@@ -33,7 +33,10 @@ def show(view: View) -> None:
 def listed(name: str, rows: pl.DataFrame) -> None:
     parts.heading(f"clock_face.{name}")
     parts.note(f"clock_face.{name}_note")
-    parts.table(rows, name)
+    if rows.is_empty():
+        parts.notice("table.empty")
+    else:
+        parts.table(rows, name)
 
 
 def show_edges(view: View) -> None:

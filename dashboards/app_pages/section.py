@@ -57,6 +57,8 @@ def show_answer(view: View, row: Row) -> None:
     elif row["reserve"] is not None:
         key = "section.room" if row["reserve"] >= 0 else "section.excess"
         parts.say(key, **cells, count=abs(row["reserve"]))
+        if (row["reserve"] < 0) != (row["rating"] == "overloaded"):
+            parts.note("section.two_tests")
     doubts = {
         "headways": row["assumed_headways"] > 0,
         "tracks": row["tracks_source"] == "assumed",

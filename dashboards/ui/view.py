@@ -12,11 +12,9 @@ from railcap.clock import DAY_S, format_time
 from railcap.findings import InputError
 from railcap.reporting import escape
 from railcap.reporting.language import Language
-from railcap.reporting.selection import Query, Selection
+from railcap.reporting.selection import Selection
 from railcap.settings import Window
 from railcap.warehouse import Result, open_result
-
-_DATE = Query("select date, date_source from scenarios where scenario = $scenario")
 
 
 @dataclass(frozen=True)
@@ -57,11 +55,12 @@ def opened(path: Path, language: Language) -> Iterator[Result | None]:
 
 
 def show(page: st.Page, view: View) -> None:
-    language, day = view.language, view.one(_DATE)
-    date = language.date(day["date"]) if day["date"] else language.text("view.daily")
-    if day["date"] and day["date_source"] == "inferred":
-        date = language.text("view.date_inferred", date=date)
-    title = view.result.title
-    st.caption(language.markdown("view.caption", title=title, scenario=view.scenario, date=date))
+    language = view.language
+    computed = language.moment(view.result.published_at)
+    dated = language.text("view.computed", computed=computed)
+    st.caption(escape.markdown(f"{view.caption(language)} · {dated}"))
+    if cause := view.result.later_failure():
+        st.warning(language.markdown("view.failed", computed=computed))
+        st.expander(language.text("view.failed_why")).text(cause)
     st.session_state["view"] = view
     page.run()

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import duckdb
 import polars as pl
@@ -19,6 +19,7 @@ from filelock import FileLock
 from railcap.findings import Finding, InputError
 from railcap.settings import Settings
 from railcap.tables import TABLES, Table
+from railcap.tables.declaration import Namespace
 from railcap.tables.history import STEP_FINDINGS
 
 FORMAT_VERSION = 1
@@ -30,6 +31,7 @@ _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "python_enable_replacements": False,
 }
+_SCHEMAS = get_args(Namespace)
 _SQL_TYPES = {
     "String": "text",
     "Int64": "bigint",
@@ -240,8 +242,7 @@ def _start_draft(
     statements = [
         f"attach {_literal(draft)} as draft (block_size 16384)",
         "begin",
-        "create schema draft.inputs",
-        "create schema draft.history",
+        *(f"create schema if not exists draft.{name}" for name in _SCHEMAS),
         *(statement for table in tables for statement in _create_statements(table)),
         "commit",
     ]
@@ -261,7 +262,7 @@ def _create_statements(table: Table) -> list[str]:
     ]
 
 
-_SEARCH_PATH = "set search_path = 'result.main,result.inputs,result.history'"
+_SEARCH_PATH = f"set search_path = '{','.join(f'result.{name}' for name in _SCHEMAS)}'"
 
 
 class Result:
@@ -304,6 +305,14 @@ class Result:
     @cached_property
     def published_at(self) -> dt.datetime:
         return dt.datetime.fromisoformat(self.query("select published_at from run").item())
+
+    def later_failure(self) -> str | None:
+        """Why a served run that should have replaced this result failed, if one did."""
+        note = failure_note(self.path)
+        with suppress(OSError):
+            if note.stat().st_mtime >= self.path.stat().st_mtime:
+                return note.read_text(encoding="utf-8", errors="replace")
+        return None
 
     @cached_property
     def settings(self) -> Settings:

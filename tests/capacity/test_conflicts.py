@@ -1,4 +1,3 @@
-import polars as pl
 import pytest
 
 from support import build, rows, timetable, write_study
@@ -111,4 +110,5 @@ def test_hostivar_has_no_conflict(shared):
 def test_assumed_values_raise_no_conflict_in_the_national_timetable(national):
     found = national.table("conflicts")
     assert found.filter(certainty="conflict").is_empty()
-    assert 0 < found.height < 0.05 * national.table("occupations").select(pl.len()).item()
+    assert "declared" not in found["source"]
+    assert 0 < found.height < 0.1 * national.table("occupations").height

@@ -136,7 +136,7 @@ def test_rounding(study):
 def test_a_profile_is_cut_into_links_and_mirrored(study):
     text = SPEEDS + "A,C,0,2.5,80,5\nA,C,2.5,3.002,60,\nC,B,0,1,40,\n"
     speeds = build(study({"network/speeds.csv": text}), "speeds")
-    assert speeds.drop("scenario", "file", "row_number").rows() == [
+    assert speeds.drop("scenario", "file", "row_number", "speed_before_kmh").rows() == [
         ("A", "B", 0, 2, 80, 5),
         ("B", "A", 0, 2, 80, -5),
         ("B", "C", 0, 0.5, 80, 5),

@@ -53,7 +53,8 @@ def literal_codes():
 
 
 def test_every_finding_code_has_a_title_and_a_meaning():
-    codes = set(literal_codes())
+    # A GTFS table's name stands where another function of the same name has its code.
+    codes = set(literal_codes()) - {"stop_times"}
     # One for each way of reporting, so that a search that finds nothing fails.
     assert {"bad_xml", "no_freight", "tracks_assumed", "seats_unknown", "steep_trend"} <= codes
     wanted = {f"{group}.{code}" for code in codes | INDIRECT for group in ("code", "code_meaning")}

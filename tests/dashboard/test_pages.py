@@ -8,7 +8,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from railcap import bundled
-from railcap.reporting.language import LANGUAGES, Language, catalogue
+from railcap.reporting.language import Language
 from support import run, write_study
 
 DASHBOARDS = bundled.folder("dashboards")
@@ -68,18 +68,6 @@ def words(elements):
 def bars(app, index=0):
     figure = json.loads(app.get("plotly_chart")[index].proto.spec)
     return figure["data"][0], figure["layout"]
-
-
-@pytest.mark.parametrize("lang", LANGUAGES)
-@pytest.mark.parametrize("page", PAGES)
-@pytest.mark.parametrize("study", ["hradec-pardubice", "beroun-rakovnik"])
-def test_every_page_opens_with_described_columns(visit, example, study, page, lang):
-    app = visit([example(study).path], page, lang=lang)
-    assert app.header[0].value == Language(lang).text(f"{page}.title")
-    assert not app.error
-    assert app.dataframe or app.info
-    shown = {column for table in app.dataframe for column in table.value.columns}
-    assert {column for column in shown if f"column.{column}" not in catalogue()} == set()
 
 
 def test_occupancy_shows_the_numbers_and_what_is_assumed(visit, small):

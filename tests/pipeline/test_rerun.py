@@ -6,6 +6,7 @@ import duckdb
 import pytest
 
 import railcap
+from page_support import views
 from railcap import bundled
 from railcap.tables import TABLES
 from support import rows, run
@@ -56,7 +57,7 @@ def test_a_corrected_track_count_does_not_read_the_timetable_again(copy):
     ]
 
 
-def test_what_changed_is_summarised(cli, copy):
+def test_what_changed_is_summarised_and_shown(cli, copy, monkeypatch):
     study, out = copy
     edit = '\n[[scenarios.proposed.edits]]\naction = "remove_line"\ntrains = [1786]\n'
     edit += '[[scenarios.proposed.edits]]\naction = "add_track"\nfrom = "Pardubice hl.n."\nto = "Pardubice-Rosice nad Labem"\n'
@@ -70,6 +71,12 @@ def test_what_changed_is_summarised(cli, copy):
         ("tracks: 1 (declared)", "tracks: 2 (declared)")
     ]
     assert rows(changes, "before", kind="rating", change="removed") == [("overloaded",)]
+
+    monkeypatch.setenv("RAILCAP_RESULTS", str(out))
+    [app] = views("changes", "cs", scenario="proposed")
+    assert app.dataframe[1].value[["changed_from", "changed_to"]].values.tolist() == [
+        ["koleje: 1 (zadáno)", "koleje: 2 (zadáno)"]
+    ]
 
 
 def test_an_unchanged_study_is_taken_over_unless_its_result_was_tampered_with(copy, example):

@@ -23,6 +23,7 @@ STUDIES = dg.DynamicPartitionsDefinition(name="studies")
 FILES_TAG = "railcap/files"
 OPTIONS_VARIABLE = "RAILCAP_SERVE"
 
+_NOTED_TAG = "railcap/noted"
 _PARTITION_TAG = "dagster/partition"
 
 
@@ -85,7 +86,7 @@ def _sensor(studies: StudyFolder, settle_s: int) -> dg.SensorDefinition:
     )
     def changed_files(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Runs a study whose files have changed and stopped changing."""
-        instance, now = context.instance, time.time()
+        instance, now = context.instance, _now()
         before, seen, requests = json.loads(context.cursor or "{}"), {}, []
         for name, source in studies.studies().items():
             files = signature(source)
@@ -127,6 +128,10 @@ def _schedule(studies: StudyFolder, cron: str) -> dg.ScheduleDefinition:
     return nightly
 
 
+def _now() -> float:
+    return time.time()
+
+
 def _last_run(instance: dg.DagsterInstance, name: str) -> dg.DagsterRun | None:
     runs = instance.get_runs(dg.RunsFilter(tags={_PARTITION_TAG: name}), limit=1)
     return runs[0] if runs else None
@@ -137,11 +142,11 @@ def _note_failure(instance: dg.DagsterInstance, run: dg.DagsterRun, result: Path
     note = failure_note(result)
     if run.is_success:
         note.unlink(missing_ok=True)
-    elif run.is_failure and "railcap/noted" not in run.tags:
+    elif run.is_failure and _NOTED_TAG not in run.tags:
         events = (entry.dagster_event for entry in instance.all_logs(run.run_id))
         note.parent.mkdir(parents=True, exist_ok=True)
         note.write_text(failures.causes(filter(None, events)), encoding="utf-8")
-        instance.add_run_tags(run.run_id, {"railcap/noted": note.name})
+        instance.add_run_tags(run.run_id, {_NOTED_TAG: note.name})
 
 
 def _clear_working_folders(instance: dg.DagsterInstance, studies: StudyFolder) -> None:

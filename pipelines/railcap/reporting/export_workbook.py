@@ -135,7 +135,7 @@ def _about(book: _Book, selection: Selection) -> None:
     language = book.language
     sheet = book.sheet(language.text("report.about"))
     sheet.set_column(0, 0, 110)
-    book.put(sheet, 0, 0, tables.caption(language, selection), bold=True, font_size=13)
+    book.put(sheet, 0, 0, selection.caption(language), bold=True, font_size=13)
     book.put(sheet, 2, 0, language.text("report.marked"), **_MARKED)
     keys = ["report.d24_note", "report.delays_note"] if selection.has("trains") else []
     for number, key in enumerate(keys or ["report.no_timetable"], 3):

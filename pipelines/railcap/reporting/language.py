@@ -101,6 +101,9 @@ class Language:
     def date(self, day: dt.date) -> str:
         return f"{day.day}. {day.month}. {day.year}" if self.code == "cs" else day.isoformat()
 
+    def moment(self, utc: dt.datetime) -> str:
+        return f"{self.date(utc.date())} {utc:%H:%M} UTC"
+
     def label(self, column: str) -> str:
         """A column's heading, with its D24 symbol and unit."""
         entry = catalogue().get(f"column.{column}", {})

@@ -1,6 +1,5 @@
 """The opening answers, as sentences: each is the key of a text and the values that fill it."""
 
-import datetime as dt
 from typing import Any
 
 from railcap.reporting import occupancy, relations
@@ -147,5 +146,5 @@ def certainty(selection: Selection) -> list[Sentence]:
         said.append(("overview.sure.no_timetable", {}))
     flags = ("synthetic", "modelled", "warnings")
     said += [(f"overview.sure.{name}", basis) for name in flags if basis[name]]
-    written = dt.datetime.fromtimestamp(selection.result.path.stat().st_mtime, dt.UTC)
+    written = selection.result.published_at
     return [*said, ("overview.sure.built", {"date": written.date(), "time": f"{written:%H:%M}"})]

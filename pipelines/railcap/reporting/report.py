@@ -56,7 +56,7 @@ def document(request: Request) -> bytes:
     _scenarios(page, tightest)
     _assumptions(page, tightest)
     _listing(page, tightest, "inputs", "report.inputs_note")
-    return page.html(request.result.title, tables.caption(page.language, tightest)).encode("utf-8")
+    return page.html(request.result.title, tightest.caption(page.language)).encode("utf-8")
 
 
 def _state(selection: Selection) -> Row:

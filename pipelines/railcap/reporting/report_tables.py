@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from railcap.clock import DAY_S, format_time
-from railcap.reporting import loads, occupancy, quality, relations, reliability
+from railcap.reporting import loads, quality, relations, reliability
 from railcap.reporting.language import Language
 from railcap.reporting.selection import LINK_NAME, TRACK_NAME, Query, Selection
 
@@ -189,20 +189,3 @@ def window_title(language: Language, selection: Selection) -> str:
     start, end = span["start_s"], span["start_s"] + span["length_s"]
     hours = f"{format_time(start)}–{'24:00' if end == DAY_S else format_time(end)}"
     return f"{window_name(language, selection.window)} {hours}"
-
-
-def caption(language: Language, selection: Selection) -> str:
-    scenario = selection.one(Query("from scenarios where scenario = $scenario"))
-    date = language.date(scenario["date"]) if scenario["date"] else language.text("view.daily")
-    if scenario["date"] and scenario["date_source"] != "declared":
-        date = language.text("view.date_inferred", date=date)
-    elif not scenario["date"] and not selection.has("trains"):
-        date = language.text("reason.no_timetable")
-    title = selection.result.title
-    return language.text("view.caption", title=title, scenario=selection.scenario, date=date)
-
-
-def fullest(selection: Selection) -> Row:
-    """The window's fullest track with trains, or nothing."""
-    rows = selection.rows(occupancy.tracks(), 1).to_dicts()
-    return rows[0] if rows and rows[0]["trains"] else {}

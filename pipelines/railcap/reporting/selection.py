@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from railcap.reporting.language import Language
 from railcap.warehouse import Result
 
 # SQL for a track or link as people name it: the arrow shows which ways trains run.
@@ -48,3 +49,14 @@ class Selection:
         """Whether a table has rows for the scenario."""
         query = Query(f'select 1 from "{table}" where scenario = $scenario')
         return not self.rows(query, 1).is_empty()
+
+    def caption(self, language: Language) -> str:
+        """The study, the scenario and its date."""
+        day = self.one(Query("from scenarios where scenario = $scenario"))
+        undated = "view.daily" if self.has("trains") else "view.no_timetable"
+        date = language.date(day["date"]) if day["date"] else language.text(undated)
+        if day["date"] and day["date_source"] != "declared":
+            date = language.text("view.date_inferred", date=date)
+        return language.text(
+            "view.caption", title=self.result.title, scenario=self.scenario, date=date
+        )

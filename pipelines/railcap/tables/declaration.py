@@ -7,7 +7,7 @@ from typing import Any, Literal
 import pandera.polars as pa
 import polars as pl
 
-Namespace = Literal["main", "inputs", "history"]
+Namespace = Literal["main", "inputs", "study", "history"]
 
 
 def _column(dtype: Any, description: str, null: bool, bounds: Mapping[str, float]) -> pa.Column:

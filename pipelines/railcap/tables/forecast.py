@@ -88,6 +88,7 @@ PASSENGER_GROWTH = declare(
         "left_out": text("What only one of the two years covers.", null=True),
         **_SYNTHETIC,
     },
+    "study",
 )
 
 PASSENGER_FORECAST = declare(
@@ -106,6 +107,7 @@ PASSENGER_FORECAST = declare(
         "change": number("On the year before: `trend` plus `one_off`, at least -1.", ge=-1),
         **_SYNTHETIC,
     },
+    "study",
 )
 
 SEAT_OUTLOOK = declare(

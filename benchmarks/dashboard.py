@@ -1,0 +1,98 @@
+"""The dashboard on the whole country against a small study.
+
+Timed is the server's share, from a choice to the finished page; a browser then draws it.
+"""
+
+import itertools
+import logging
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from unittest import mock
+
+import polars as pl
+from streamlit.testing.v1 import AppTest
+
+import railcap
+from benchmarks.measure import Figure, Task, call, compare
+from benchmarks.national import national_result
+from railcap import bundled
+from railcap.warehouse import Parameters, Result
+
+DASHBOARDS = bundled.folder("dashboards")
+PAGES = sorted(path.stem for path in (DASHBOARDS / "app_pages").glob("[!_]*.py"))
+SMALL, TARGET = "hradec-pardubice", 3
+
+Change = Callable[[AppTest], Callable[[], object]]
+
+
+def figures(scratch: Path) -> Iterator[Figure]:
+    small = railcap.run(bundled.folder("data_raw") / SMALL, scratch / f"{SMALL}.duckdb")
+    yield from measured(national_result(), small)
+
+
+def measured(national: Path, small: Path) -> Iterator[Figure]:
+    logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").disabled = True
+    changes: list[tuple[str, str, Change]] = [
+        *((f"another window on `{page}`", page, _window) for page in ("overview", "occupancy")),
+        ("another corridor on `diagram`", "diagram", _corridor),
+        *((f"opening `{page}`", page, _page(page)) for page in PAGES),
+    ]
+    for name, page, change in changes:
+        ours, baseline = (_task(path, page, change) for path in (national, small))
+        yield compare(f"National dashboard, {name}", ours, f"the same on {SMALL}", baseline, TARGET)
+    yield max((_rows_read(national, page) for page in PAGES), key=lambda figure: figure.ratio)
+
+
+def _run(app: AppTest, result: Path) -> AppTest:
+    with mock.patch.dict(os.environ, RAILCAP_RESULTS=str(result)):
+        app.run()
+    if faults := [fault.value for fault in (*app.exception, *app.error)]:
+        raise RuntimeError(f"The dashboard failed on {result.name}: {faults}")
+    return app
+
+
+def _opened(result: Path, page: str) -> AppTest:
+    app = AppTest.from_file(DASHBOARDS / "app.py", default_timeout=120)
+    return _run(app.switch_page(f"app_pages/{page}.py"), result)
+
+
+def _task(result: Path, page: str, change: Change) -> Task:
+    """The page has been open before, so imports are not timed."""
+    app = _opened(result, page)
+    choose = change(app)
+    return call(lambda: (choose(), _run(app, result)))
+
+
+def _window(app: AppTest) -> Callable[[], object]:
+    windows = itertools.cycle(["pm_peak", "day", "daytime"])
+    return lambda: app.selectbox("window").set_value(next(windows))
+
+
+def _corridor(app: AppTest) -> Callable[[], object]:
+    """Lines from all over the list, whose first entry is no line."""
+    lines = app.selectbox("corridor").options[1:]
+    others = [line for line in lines if line != app.selectbox("corridor").value]
+    chosen = itertools.cycle(others[:: max(len(others) // 3, 1)])
+    return lambda: app.selectbox("corridor").set_value(next(chosen))
+
+
+def _page(page: str) -> Change:
+    return lambda app: lambda: app.switch_page(f"app_pages/{page}.py")
+
+
+def _rows_read(result: Path, page: str) -> Figure:
+    """The longest answer that a page fetches. A page that loads the timetable whole scores 1."""
+    query, heights = Result.query, []
+
+    def counted(self: Result, sql: str, parameters: Parameters = None) -> pl.DataFrame:
+        rows = query(self, sql, parameters)
+        heights.append(rows.height)
+        return rows
+
+    with mock.patch.object(Result, "query", counted):
+        seconds = call(lambda: _opened(result, page))().seconds
+    with railcap.open_result(result) as opened:
+        whole = opened.query("select count(*) from train_events").item()
+    name = f"National dashboard, most rows from one query (`{page}`: {max(heights):,})"
+    return Figure(name, "the rows of `train_events`", max(heights) / whole, None, seconds, None)

@@ -1,0 +1,25 @@
+"""Every page, for every example study and for the whole country, in both languages."""
+
+import pytest
+
+from page_support import PAGES, views
+from railcap import bundled
+from railcap.reporting.language import LANGUAGES, Language, catalogue
+
+EXAMPLES = sorted(path.parent.name for path in bundled.folder("data_raw").glob("*/study.toml"))
+
+
+@pytest.mark.parametrize("lang", LANGUAGES)
+@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("study", [*EXAMPLES, "national"])
+def test_a_page_opens_with_its_title_and_labelled_columns(
+    request, monkeypatch, example, study, page, lang
+):
+    result = request.getfixturevalue("national") if study == "national" else example(study)
+    monkeypatch.setenv("RAILCAP_RESULTS", str(result.path))
+    for app in views(page, lang):
+        assert [fault.value for fault in (*app.exception, *app.error)] == []
+        assert app.header[0].value == Language(lang).text(f"{page}.title")
+        assert app.main.dataframe or app.main.info or app.main.get("plotly_chart") or app.button
+        shown = {column for table in app.dataframe for column in table.value.columns}
+        assert {column for column in shown if f"column.{column}" not in catalogue()} == set()

@@ -1,0 +1,29 @@
+"""Opens the dashboard's pages without a browser."""
+
+from streamlit.testing.v1 import AppTest
+
+from railcap import bundled
+from railcap.reporting.language import catalogue
+
+DASHBOARDS = bundled.folder("dashboards")
+PAGES = sorted(path.stem for path in (DASHBOARDS / "app_pages").glob("[!_]*.py"))
+
+
+def views(page, lang, **parameters):
+    """The app on a page, then on each further view that the page switches between."""
+    app = AppTest.from_file(DASHBOARDS / "app.py", default_timeout=120)
+    app.query_params.update(lang=lang, **parameters)
+    app.switch_page(f"app_pages/{page}.py").run()
+    yield app
+    for switch in app.main.button_group:
+        if (switch.key or "").endswith(".view"):
+            for label in switch.options[1:]:
+                yield app.button_group(switch.key).set_value(_value(switch.key, label, lang)).run()
+
+
+def _value(group, label, lang):
+    return next(
+        key.removeprefix(f"{group}.")
+        for key, entry in catalogue().items()
+        if key.startswith(f"{group}.") and entry[lang] == label
+    )
