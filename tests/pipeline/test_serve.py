@@ -14,10 +14,10 @@ import pytest
 
 import railcap
 from page_support import views
-from railcap.orchestration import served
+from railcap.orchestration import failures, served
 from railcap.tables import TABLES
 from railcap.warehouse import failure_note
-from support import run, timetable, write_study
+from support import rows, run, timetable, write_study
 
 ONE = timetable("1 Os: A 6:00, B 6:10")
 TWO = timetable("1 Os: A 6:00, B 6:10", "2 Os: B 6:20, A 6:30")
@@ -30,9 +30,9 @@ def line(tmp_path):
 
 
 @pytest.fixture
-def instance():
+def instance(tmp_path):
     with (
-        dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as own,
+        dg.DagsterInstance.local_temp(str(tmp_path), {"telemetry": {"enabled": False}}) as own,
         dg.partition_loading_context(dynamic_partitions_store=own),
     ):
         yield own
@@ -55,6 +55,11 @@ class Deployment:
         for request in data.dynamic_partitions_requests or ():
             self.instance.add_dynamic_partitions("studies", request.partition_keys)
         return data.run_requests
+
+    def execute(self, **options):
+        return self.defs.resolve_job_def("study").execute_in_process(
+            instance=self.instance, partition_key="line", raise_on_error=False, **options
+        )
 
     def record(self, request, status=dg.DagsterRunStatus.SUCCESS):
         self.instance.add_run(dg.DagsterRun("study", tags=request.tags, status=status))
@@ -99,13 +104,29 @@ def test_the_night_runs_every_study_whose_files_are_at_rest(deployment, line):
     assert (nightly.cron_schedule, nightly.execution_timezone) == ("0 1 * * *", "UTC")
 
 
+def test_a_run_that_changes_nothing_keeps_the_last_changes(deployment, line):
+    out = railcap.run(line, deployment.results / "line.duckdb")
+    railcap.run(write_study(line, {"timetables/base.csv": TWO}), out)
+    deployment.tick(0)
+    assert deployment.execute().success
+    with railcap.open_result(out) as result:
+        assert rows(result.table("changes"), "change", "subject", kind="train") == [
+            ("added", "2 B → A")
+        ]
+
+
+def test_one_asset_alone_is_refused_and_the_whole_study_follows(deployment):
+    deployment.tick(0)
+    outcome = deployment.execute(asset_selection=[dg.AssetKey("trains")])
+    assert "A study is built whole" in failures.causes(outcome.all_events)
+    assert [request.partition_key for request in deployment.tick(30)] == ["line"]
+    assert not failure_note(deployment.results / "line.duckdb").exists()
+
+
 def test_bad_settings_fail_the_run_and_are_named(deployment, line):
     write_study(line, {"study.toml": "titel = 'x'"})
     deployment.tick(0)
-    outcome = deployment.defs.resolve_job_def("study").execute_in_process(
-        instance=deployment.instance, partition_key="line", raise_on_error=False
-    )
-    assert not outcome.success
+    assert not deployment.execute().success
     assert deployment.tick(30) == []
     note = failure_note(deployment.results / "line.duckdb").read_text(encoding="utf-8")
     assert note == "study.toml: Unknown key 'titel'. Did you mean 'title'?"

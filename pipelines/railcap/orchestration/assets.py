@@ -16,6 +16,7 @@ from railcap.tables import TABLES
 PUBLISHED = "published_result"
 
 _MAKER = {table.name: step for step in STEPS for table in step.outputs}
+NAMES = (*_MAKER, PUBLISHED)
 _CHECKED = [
     table.name
     for step in STEPS
@@ -23,7 +24,11 @@ _CHECKED = [
     for table in step.outputs
 ]
 
-STUDY_JOB = dg.define_asset_job("study", description="Builds a study and publishes its result.")
+STUDY_JOB = dg.define_asset_job(
+    "study",
+    config={"loggers": {"console": {"config": {"log_level": "WARNING"}}}},
+    description="Builds a study and publishes its result.",
+)
 CHECK_JOB = dg.define_asset_job(
     "check",
     dg.AssetSelection.assets(*_CHECKED).upstream().required_multi_asset_neighbors(),
@@ -80,6 +85,8 @@ def _asset(step: Step, studies: dg.PartitionsDefinition[str] | None) -> dg.Asset
         warehouse, log = workspace.warehouse, Log()
         frames, is_reused = reuse.build(step, workspace.study, warehouse, workspace.previous, log)
         errors = warehouse.findings("error") if step is GATE else log.errors
+        if errors and stops_on_errors:
+            dg.get_dagster_logger().error("\n".join(map(str, errors)))
         for table, frame in zip(step.outputs, frames, strict=True):
             results = [checks.fits_declaration(table, frame)]
             results += [checks.no_input_errors(table, errors)] if stops_on_errors else []
@@ -101,7 +108,7 @@ def _published_result(studies: dg.PartitionsDefinition[str] | None) -> dg.Assets
         # Windows replaces no file that is open.
         if workspace.previous:
             workspace.previous.close()
-        write_history(workspace.warehouse, workspace.out)
+        write_history(workspace.warehouse, workspace.out, workspace.keeps_changes)
         workspace.warehouse.publish(TABLES.values(), workspace.out)
         return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(workspace.out)})
 

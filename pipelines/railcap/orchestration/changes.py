@@ -43,13 +43,16 @@ _STATES = {
 }
 
 
-def write_history(warehouse: Warehouse, previous: Path) -> None:
+def write_history(warehouse: Warehouse, previous: Path, keeps_changes: bool) -> None:
     """Write the `run` and `changes` tables. Without a readable earlier result, nothing changed."""
     run = {"published_at": dt.datetime.now(dt.UTC).isoformat(timespec="seconds")}
     changes = CHANGES.empty()
     with suppress(InputError, duckdb.Error), open_result(previous) as result:
         changes = find_changes(result.query, warehouse.query)
-        run["previous_published_at"] = result.query("select published_at from run").item()
+        since, earlier = result.query("select published_at, previous_published_at from run").row(0)
+        if keeps_changes and changes.is_empty() and earlier:
+            changes, since = result.table(CHANGES.name), earlier
+        run["previous_published_at"] = since
     warehouse.write(RUN, RUN.rows([run]))
     warehouse.write(CHANGES, changes)
 

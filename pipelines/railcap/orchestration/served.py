@@ -6,6 +6,7 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import dagster as dg
@@ -13,6 +14,7 @@ import dagster as dg
 from railcap.findings import InputError
 from railcap.orchestration import assets, failures
 from railcap.orchestration.scratch import working_folder
+from railcap.orchestration.steps import STEPS
 from railcap.orchestration.study_folder import StudyFolder, signature
 from railcap.orchestration.workspace import Workspace, open_workspace
 from railcap.study import open_study
@@ -61,6 +63,10 @@ def _workspace(studies: StudyFolder, *, in_memory: bool) -> dg.ResourceDefinitio
         assert context.run and context.instance
         run = context.run
         name = run.tags.get(_PARTITION_TAG, "")
+        if _is_partial(run):
+            context.instance.add_run_tags(run.run_id, {_NOTED_TAG: "partial"})
+            message = "A study is built whole, and what has not changed is taken over."
+            raise dg.Failure(f"{message} The sensor will now run the job `study` for {name}.")
         if (source := studies.studies().get(name)) is None:
             raise InputError.of("missing_file", "No such study.", file=str(studies.folder / name))
         if FILES_TAG not in run.tags:
@@ -72,10 +78,19 @@ def _workspace(studies: StudyFolder, *, in_memory: bool) -> dg.ResourceDefinitio
             else:
                 folder = studies.working_folders / run.run_id
                 folder.mkdir(parents=True, exist_ok=True)
-            study = open_study(source)
-            yield stack.enter_context(open_workspace(study, out, folder, in_memory=in_memory))
+            opened = open_workspace(open_study(source), out, folder, in_memory=in_memory)
+            # Or else the nightly run would hide what yesterday's new timetable changed.
+            yield replace(stack.enter_context(opened), keeps_changes=True)
 
     return workspace
+
+
+def _is_partial(run: dg.DagsterRun) -> bool:
+    """Whether it leaves out steps, whose tables its working database would then lack."""
+    steps = run.step_keys_to_execute
+    return 0 < len(run.asset_selection or ()) < len(assets.NAMES) or (
+        steps is not None and len(steps) <= len(STEPS)
+    )
 
 
 def _sensor(studies: StudyFolder, settle_s: int) -> dg.SensorDefinition:

@@ -64,6 +64,7 @@ def serve(
     }
     command = [sys.executable, "-m", "dagster", "dev", "--host", host, "--port", str(port)]
     command += ["--module-name", served.__name__, "--attribute", served.from_environment.__name__]
+    command += ["--log-level", "warning"]
     with _claim(studies):
         _close_interrupted_runs(studies.home)
         names = ", ".join(studies.studies()) or "none yet; a study is a subfolder"

@@ -15,7 +15,8 @@ from railcap.warehouse import MemoryWarehouse, Result, Warehouse, open_result
 class Workspace:
     """`previous` is the result at `out`, if its tables may be taken over.
 
-    `on_step` is told the name of each step as it starts.
+    `on_step` is told the name of each step as it starts. With `keeps_changes`, a run that changes
+    nothing passes on the `changes` of the run before.
     """
 
     study: Study
@@ -23,6 +24,7 @@ class Workspace:
     out: Path
     previous: Result | None
     on_step: Callable[[str], None] = lambda _: None
+    keeps_changes: bool = False
 
 
 @contextmanager

@@ -32,12 +32,12 @@ BUILT_TABLES = declare(
 
 RUN = declare(
     "run",
-    "One row: when this result and the one that it replaced were published.",
+    "One row: when this result and an earlier one were published.",
     [],
     {
         "published_at": text("When, in UTC and ISO 8601."),
         "previous_published_at": text(
-            "The same for the result before, if there was one.", null=True
+            "The same for the result that `changes` is counted from.", null=True
         ),
     },
     "history",
@@ -45,7 +45,7 @@ RUN = declare(
 
 CHANGES = declare(
     "changes",
-    "One row per difference from the result that this one replaced.",
+    "One row per difference from the earlier result, which is usually the one just before.",
     [],
     {
         "scenario": text(f"{SCENARIO['scenario'].description} Null for a file.", null=True),
