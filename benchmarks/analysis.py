@@ -1,51 +1,35 @@
-"""The analyses of a national day, and of ten copies of it side by side."""
+"""Compression, conflicts and a path search on the national day."""
 
-import inspect
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import Any
-
-import polars as pl
+from collections.abc import Iterator
+from functools import partial
 
 import railcap
-from benchmarks.measure import Figure, call, compare, shared
-from benchmarks.national import national_result
+from benchmarks.inputs import Inputs
+from benchmarks.measure import Figure, Task, call, compare
+from benchmarks.steps import bound, read_national
 from railcap.capacity.compression import compress
 from railcap.capacity.conflicts import find_section_conflicts
-from railcap.findings import Log
-from railcap.readers.czptt import read_czptt
-from railcap.study import InputFile
+from railcap.capacity.paths import PathRequest, find_paths
 
 
-def bound(
-    function: Callable[..., Any], result: railcap.Result, copies: int = 1
-) -> Callable[[], Any]:
-    """A step's function with its tables from a result, each copy under names of its own."""
-    named = pl.selectors.matches("^(.*point|section_id|line|.*train_id)$") & pl.selectors.string()
-    arguments: dict[str, Any] = {**dict(result.settings), "log": Log()}
-    parameters = inspect.signature(function).parameters
-    for name in set(parameters) & set(result.table_names):
-        table = result.table(name)
-        repeats = range(copies if table.select(named).width else 1)
-        arguments[name] = pl.concat(
-            table.with_columns((f"{copy}:" + named).name.keep()) for copy in repeats
-        )
-    return lambda: function(**{name: arguments[name] for name in parameters})
+def _both(inputs: Inputs) -> Task:
+    with railcap.open_result(inputs.national_result()) as result:
+        steps = [bound(step, result) for step in (compress, find_section_conflicts)]
+    return call(lambda: [step() for step in steps])
 
 
-def figures(scratch: Path) -> Iterator[Figure]:
-    source = shared("data/czech/czptt-2026.zip")
-    with railcap.open_result(national_result()) as result:
-
-        def both(copies: int) -> Callable[[], Any]:
-            steps = [bound(step, result, copies) for step in (compress, find_section_conflicts)]
-            return lambda: [step() for step in steps]
-
-        once = call(both(1))
-        reading = call(lambda: read_czptt(InputFile(source, source.name), result.settings, Log()))
+def figures(inputs: Inputs) -> Iterator[Figure]:
+    request = PathRequest(inputs.named("Praha hlavní nádraží"), inputs.named("Tábor"))
+    with railcap.open_result(inputs.national_result()) as result:
         yield compare(
-            "Compression and conflicts, national day", once, "reading the CZPTT zip", reading, 1
+            "Free paths Praha – Tábor, morning peak",
+            call(lambda: find_paths(result, request)),
+            "loading `occupations` and `train_events`",
+            call(lambda: (result.table("occupations"), result.table("train_events"))),
+            target=None,
         )
-        yield compare(
-            "The same, ten times the trains", call(both(10)), "the national day", once, 12
-        )
+    name, ours = "Compression and conflicts", _both(inputs)
+    if inputs.size > 1:
+        usual = _both(Inputs(inputs.folder, 1))
+        yield compare(name, ours, "the same at size 1", usual, 1.2 * inputs.size)
+    yield compare(name, ours, "the CZPTT reader", call(partial(read_national, inputs)), 1)

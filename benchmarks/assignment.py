@@ -12,8 +12,8 @@ import polars as pl
 
 import railcap
 from benchmarks.baselines import LXML, lxml_process
+from benchmarks.inputs import APART_DEGREES, Inputs
 from benchmarks.measure import Figure, compare, python, shared
-from benchmarks.national import national_result
 from railcap.demand.assignment import assign
 from railcap.demand.assignment_model import model_loads
 from railcap.demand.catchments import find_stations
@@ -27,7 +27,7 @@ RELATIONS = 200_000
 _TIMETABLE = ("points", "trains", "train_events", "windows", "settings", "scenarios")
 
 
-def generate(folder: Path) -> None:
+def generate(folder: Path, size: int) -> None:
     """Synthetic relations, seeded; a destination's chance falls with the square of its distance."""
     places = pl.read_csv(shared("data/czech/municipalities.csv")).select(
         place=pl.format("{} ({})", "Obec", "Kód obce"),
@@ -51,7 +51,14 @@ def generate(folder: Path) -> None:
         "commuters": rng.geometric(0.1, RELATIONS),
     }
     for name, frame in (("named_places", places), ("named_relations", pl.DataFrame(relations))):
-        TABLES[name].conform(frame).write_parquet(folder / f"{name}.parquet")
+        copies = pl.concat(_copy(frame, copy) for copy in range(size))
+        TABLES[name].conform(copies).write_parquet(folder / f"{name}.parquet")
+
+
+def _copy(frame: pl.DataFrame, copy: int) -> pl.DataFrame:
+    named = pl.selectors.matches("^(place|name|origin|destination)$")
+    east = pl.selectors.matches("^lon$") + copy * APART_DEGREES
+    return frame.with_columns(((f"{copy}" if copy else "") + named).name.keep(), east)
 
 
 def route(source: Path, folder: Path, *, model: bool) -> None:
@@ -78,13 +85,14 @@ def route(source: Path, folder: Path, *, model: bool) -> None:
     print(journeys["status"].value_counts(sort=True))
 
 
-def figures(scratch: Path) -> Iterator[Figure]:
-    generate(scratch)
-    command = ("-m", "benchmarks.assignment", national_result(), scratch)
-    name = f"{RELATIONS:,} generated relations routed for the morning peak"
-    yield compare(name, python(*command), LXML, lxml_process(), 4)
+def figures(inputs: Inputs) -> Iterator[Figure]:
+    generate(inputs.folder, inputs.size)
+    command = ("-m", "benchmarks.assignment", inputs.national_result(), inputs.folder)
+    parsing = lxml_process(inputs.czptt())
+    name = f"{RELATIONS * inputs.size:,} generated relations routed for the morning peak"
+    yield compare(name, python(*command), LXML, parsing, 4)
     name = "The same, modelled out and back over the whole day"
-    yield compare(name, python(*command, "model"), LXML, lxml_process(), None)
+    yield compare(name, python(*command, "model"), LXML, parsing, None)
 
 
 if __name__ == "__main__":

@@ -10,10 +10,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from benchmarks.measure import Task, python, shared
+from benchmarks.measure import Task, python
 
-CZPTT = "data/czech/czptt-2026.zip"
-LXML = "unzipping and parsing the national timetable with lxml on one core"
+LXML = "lxml"
 
 
 def parse_with_lxml(path: Path) -> int:
@@ -27,9 +26,9 @@ def parse_with_lxml(path: Path) -> int:
     return len(messages)
 
 
-def lxml_process() -> Task:
-    """`parse_with_lxml` on the national timetable, as a process from start to end."""
-    return python("-m", "benchmarks.baselines", shared(CZPTT))
+def lxml_process(path: Path) -> Task:
+    """`parse_with_lxml` as a process from start to end."""
+    return python("-m", "benchmarks.baselines", path)
 
 
 if __name__ == "__main__":

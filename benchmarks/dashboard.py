@@ -14,21 +14,21 @@ import polars as pl
 from streamlit.testing.v1 import AppTest
 
 import railcap
+from benchmarks.inputs import SMALL, Inputs
 from benchmarks.measure import Figure, Task, call, compare
-from benchmarks.national import national_result
 from railcap import bundled
 from railcap.warehouse import Parameters, Result
 
 DASHBOARDS = bundled.folder("dashboards")
 PAGES = sorted(path.stem for path in (DASHBOARDS / "app_pages").glob("[!_]*.py"))
-SMALL, TARGET = "hradec-pardubice", 3
+TARGET = 3
 
 Change = Callable[[AppTest], Callable[[], object]]
 
 
-def figures(scratch: Path) -> Iterator[Figure]:
-    small = railcap.run(bundled.folder("data_raw") / SMALL, scratch / f"{SMALL}.duckdb")
-    yield from measured(national_result(), small)
+def figures(inputs: Inputs) -> Iterator[Figure]:
+    small = railcap.run(bundled.folder("data_raw") / SMALL, inputs.folder / f"{SMALL}.duckdb")
+    yield from measured(inputs.national_result(), small)
 
 
 def measured(national: Path, small: Path) -> Iterator[Figure]:
@@ -40,7 +40,7 @@ def measured(national: Path, small: Path) -> Iterator[Figure]:
     ]
     for name, page, change in changes:
         ours, baseline = (_task(path, page, change) for path in (national, small))
-        yield compare(f"National dashboard, {name}", ours, f"the same on {SMALL}", baseline, TARGET)
+        yield compare(f"Dashboard, {name}", ours, f"the same on {SMALL}", baseline, TARGET)
     yield max((_rows_read(national, page) for page in PAGES), key=lambda figure: figure.ratio)
 
 
@@ -65,7 +65,9 @@ def _task(result: Path, page: str, change: Change) -> Task:
 
 
 def _window(app: AppTest) -> Callable[[], object]:
-    windows = itertools.cycle(["pm_peak", "day", "daytime"])
+    """A study with one window chooses it again, which redraws the page all the same."""
+    count = len(app.selectbox("window").options)
+    windows = itertools.cycle(["pm_peak", "day", "daytime"] if count > 1 else ["afternoon"])
     return lambda: app.selectbox("window").set_value(next(windows))
 
 
@@ -94,5 +96,5 @@ def _rows_read(result: Path, page: str) -> Figure:
         seconds = call(lambda: _opened(result, page))().seconds
     with railcap.open_result(result) as opened:
         whole = opened.query("select count(*) from train_events").item()
-    name = f"National dashboard, most rows from one query (`{page}`: {max(heights):,})"
+    name = f"Dashboard, most rows from one query (`{page}`: {max(heights):,})"
     return Figure(name, "the rows of `train_events`", max(heights) / whole, None, seconds, None)

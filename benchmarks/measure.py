@@ -3,6 +3,7 @@
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,7 +13,8 @@ from pathlib import Path
 import psutil
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-ROUNDS = 3
+# Rounds go on until they have taken this long, or are this many.
+_ENOUGH_S, _MOST_ROUNDS = 60, 9
 
 
 class MissingDataError(Exception):
@@ -39,7 +41,7 @@ class Figure:
     def __str__(self) -> str:
         target = "" if self.target is None else f"≤ {self.target:.3g}"
         peak = "" if self.peak_mb is None else f"{self.peak_mb:,.0f}"
-        cells = [self.name, self.baseline, f"{self.ratio:.2f}", target, f"{self.seconds:.2f}", peak]
+        cells = [self.name, self.baseline, f"{self.ratio:.3g}", target, f"{self.seconds:.2f}", peak]
         return f"| {' | '.join(cells)} |"
 
 
@@ -72,12 +74,24 @@ def python(*arguments: object) -> Task:
 
 
 def call(function: Callable[[], object]) -> Task:
-    """One call in this process, imports aside."""
+    """One call in this process, imports aside, with the peak memory of the whole process."""
 
     def task() -> Sample:
+        done, process = threading.Event(), psutil.Process()
+        sizes = []
+
+        def watch() -> None:
+            while not done.wait(0.05):
+                sizes.append(process.memory_info().rss)
+
+        threading.Thread(target=watch, daemon=True).start()
         start = time.perf_counter()
-        function()
-        return Sample(time.perf_counter() - start)
+        try:
+            function()
+        finally:
+            seconds = time.perf_counter() - start
+            done.set()
+        return Sample(seconds, max([process.memory_info().rss, *sizes]) / 1e6)
 
     return task
 
@@ -85,7 +99,9 @@ def call(function: Callable[[], object]) -> Task:
 def compare(
     name: str, ours: Task, baseline_name: str, baseline: Task, target: float | None
 ) -> Figure:
-    rounds = [(ours(), baseline()) for _ in range(ROUNDS)]
+    start, rounds = time.perf_counter(), [(ours(), baseline())]
+    while len(rounds) < _MOST_ROUNDS and time.perf_counter() - start < _ENOUGH_S:
+        rounds.append((ours(), baseline()))
     peaks = [sample.peak_mb for sample, _ in rounds if sample.peak_mb is not None]
     return Figure(
         name,

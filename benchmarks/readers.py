@@ -10,21 +10,21 @@ from pathlib import Path
 import gtfs_kit
 import polars as pl
 
-from benchmarks.baselines import CZPTT, LXML, lxml_process, parse_with_lxml
-from benchmarks.measure import Figure, call, compare, python, shared
+from benchmarks.baselines import LXML, parse_with_lxml
+from benchmarks.inputs import Inputs
+from benchmarks.measure import Figure, call, compare
+from benchmarks.steps import read_national
 from railcap.findings import InputError, Log
 from railcap.network.routing import lay_trains
 from railcap.orchestration import step as declare
 from railcap.orchestration.step import Step
 from railcap.orchestration.steps import STEPS
-from railcap.readers.czptt import read_czptt
 from railcap.readers.timetable import read_timetables
 from railcap.study import open_study
 from railcap.tables.network import LINKS, TRAIN_EVENTS
 from railcap.warehouse import MemoryWarehouse
 
 FEEDS = ("metro-north-2026", "nyc-subway-2018", "sncf-ter-2019")
-_GTFS_KIT = "gtfs_kit's `read_feed` and `compute_stop_stats`"
 
 
 def trains_per_link(path: Path, date: dt.date, steps: Sequence[Step] = STEPS) -> pl.DataFrame:
@@ -68,43 +68,25 @@ def stop_stats(path: Path, date: dt.date) -> int:
     return len(gtfs_kit.compute_stop_stats(feed, [f"{date:%Y%m%d}"]))
 
 
-def gtfs_figures() -> Iterator[Figure]:
+def _feed_figures(name: str, path: Path) -> Iterator[Figure]:
+    date = read_timetables(open_study(path), Log())[0]["date"].item()
+    whole, theirs = partial(trains_per_link, path, date), partial(stop_stats, path, date)
+    counting = partial(whole, steps=_steps_without_tracks())
+    # These first calls also take the late imports of both sides out of the timing.
+    counts = counting().sort(pl.all())
+    if not (theirs() and counts["trains"].sum() and counts.equals(whole().sort(pl.all()))):
+        raise RuntimeError(f"{name}: the runs to compare are empty or disagree")
+    yield compare(f"Trains per link of {name}", call(counting), "gtfs_kit", call(theirs), 0.5)
+    yield compare("The same, with tracks inferred", call(whole), "gtfs_kit", call(theirs), None)
+
+
+def figures(inputs: Inputs) -> Iterator[Figure]:
     for name in FEEDS:
-        path = shared(f"data/gtfs/{name}.zip")
-        date = read_timetables(open_study(path), Log())[0]["date"].item()
-        ours, theirs = partial(trains_per_link, path, date), partial(stop_stats, path, date)
-        ways = [
-            (f"Trains per link of {name} on {date}", ours, 0.5),
-            (f"{name}, tracks not inferred", partial(ours, steps=_steps_without_tracks()), None),
-        ]
-        # These first calls also take the late imports of both sides out of the timing.
-        first, *others = (way().sort(pl.all()) for _, way, _ in ways)
-        if not (theirs() and first["trains"].sum() and all(map(first.equals, others))):
-            raise RuntimeError(f"{name}: the runs to compare are empty or disagree")
-        for task, way, target in ways:
-            yield compare(task, call(way), _GTFS_KIT, call(theirs), target)
-
-
-def national_figures(scratch: Path) -> Iterator[Figure]:
-    path, points = shared(CZPTT), shared("data/czech/SR70-2025-12-14.csv")
-    study = open_study(path)
+        yield from _feed_figures(name, inputs.feed(name))
     yield compare(
         "The CZPTT reader",
-        call(lambda: read_czptt(study.scenarios[0].timetables[0], study.settings, Log())),
+        call(partial(read_national, inputs)),
         LXML,
-        call(partial(parse_with_lxml, path)),
+        call(partial(parse_with_lxml, inputs.czptt())),
         target=1,
     )
-    options = ("--points", points, "--date", "2026-03-11", "--out", scratch / "national.duckdb")
-    yield compare(
-        "`railcap run` on the national timetable (target: under 2,000 MB)",
-        python("-m", "railcap", "run", path, *options),
-        LXML,
-        lxml_process(),
-        target=None,
-    )
-
-
-def figures(scratch: Path) -> Iterator[Figure]:
-    yield from gtfs_figures()
-    yield from national_figures(scratch)

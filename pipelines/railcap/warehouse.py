@@ -31,6 +31,7 @@ _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "python_enable_replacements": False,
 }
+_WORTH_A_LOOK = 10_000
 _SCHEMAS = get_args(Namespace)
 _SQL_TYPES = {
     "String": "text",
@@ -96,7 +97,7 @@ class Warehouse:
 
     def write(self, table: Table, frame: pl.DataFrame) -> pl.DataFrame:
         """Replace a table. Rows are stored, and returned, in key order: the same in every run."""
-        ordered = frame.sort(table.key) if table.key and frame.height else frame
+        ordered = frame if _is_in_order(frame, table.key) else frame.sort(table.key)
         self._store(table.name, ordered)
         return ordered
 
@@ -221,6 +222,18 @@ class MemoryWarehouse(Warehouse):
             self._database.register(
                 name, self._frames[name].to_arrow(compat_level=pl.CompatLevel.newest())
             )
+
+
+def _is_in_order(frame: pl.DataFrame, key: Sequence[str]) -> bool:
+    """Far quicker to find out than to sort. Rows that tie or hold a null count as out of order."""
+    if not key or frame.height < 2:
+        return True
+    rises = pl.lit(False)
+    for column in map(pl.col, reversed(key)):
+        rises = (column > column.shift()) | ((column == column.shift()) & rises)
+    return (
+        frame.height > _WORTH_A_LOOK and frame.select(rises.fill_null(False).slice(1).all()).item()
+    )
 
 
 def _swap_in(draft: Path, target: Path) -> None:

@@ -17,16 +17,19 @@ def near_pairs(spans: pl.DataFrame, place: str, start: str, end: str) -> pl.Data
 
     The second's columns end in `_2`. It sweeps sorted starts, so it costs what it returns.
     """
-    spans = spans.sort(pl.col(place).rank("dense"), start, maintain_order=True)
+    places = spans[place].unique().sort()
+    numbered = spans[place].replace_strict(places, range(len(places)), return_dtype=pl.Int64)
     # Each place gets a stretch of the time axis to itself.
-    offset = spans[place].rle_id().to_numpy().astype(np.int64) * 1000 * DAY_S
+    offset = numbered.cast(pl.Int64).to_numpy() * 1000 * DAY_S
     starts, ends = spans[start].to_numpy() + offset, spans[end].to_numpy() + offset
+    order = np.argsort(starts, kind="stable")
+    starts, ends = starts[order], ends[order]
     index = np.arange(spans.height)
     counts = np.maximum(np.searchsorted(starts, ends, side="right") - index - 1, 0)
     first = np.repeat(index, counts)
     second = first + 1 + np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    seconds = spans[second].rename(lambda name: f"{name}_2")
-    return spans[first].hstack(seconds).filter(pl.col("train_id") != pl.col("train_id_2"))
+    seconds = spans[order[second]].rename(lambda name: f"{name}_2")
+    return spans[order[first]].hstack(seconds).filter(pl.col("train_id") != pl.col("train_id_2"))
 
 
 def passages(events: pl.DataFrame, stretch_links: pl.DataFrame) -> pl.DataFrame:

@@ -56,6 +56,16 @@ def lay_trains(
     )
 
 
+def run_links(train_events: pl.DataFrame) -> pl.DataFrame:
+    """The `link_runs` table. Events are stored in order, so this needs no join."""
+    return train_events.with_columns(
+        from_point="point",
+        to_point=pl.col("point").shift(-1),
+        entry_s="departure_s",
+        exit_s=pl.col("arrival_s").shift(-1),
+    ).filter(pl.col("seq").shift(-1) > pl.col("seq"))
+
+
 def _continues(offset: int = 1) -> pl.Expr:
     """Whether the row `offset` above belongs to the same train."""
     return (pl.col("train_id") == pl.col("train_id").shift(offset)).fill_null(False)

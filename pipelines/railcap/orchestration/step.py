@@ -102,6 +102,18 @@ def python(
     return Step(outputs, inputs, stage, function, per_scenario, reads)
 
 
+def folder(name: Literal["network", "demand", "planning"]) -> Reads:
+    """For a reader of one of the study's folders, which no scenario's edits concern."""
+
+    def reads(study: Study) -> tuple[list[InputFile], object]:
+        networks = [scenario.network_folders for scenario in study.scenarios]
+        names = sorted(set().union(*networks)) if name == "network" else [name]
+        files = [file for own in names for file in study.files(own, "*")]
+        return files, (networks, study.settings.model_dump(exclude={"scenarios"}))
+
+    return reads
+
+
 def sql(stage: Stage, output: Table) -> Step:
     """A step that runs the table's file in sql/. Its inputs are the tables that the file names."""
     named = re.findall(r"\b(?:from|join)\s+(\w+)", re.sub(r"--.*", "", sql_text(output.name)))

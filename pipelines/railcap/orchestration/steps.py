@@ -7,7 +7,8 @@ from railcap import orchestration
 from railcap.capacity.headways import match_headways
 from railcap.capacity.occupations import occupy
 from railcap.network.lines import build_lines
-from railcap.orchestration.step import Step, python, sql
+from railcap.network.routing import run_links
+from railcap.orchestration.step import Step, folder, python, sql
 from railcap.planning.scenario import build_scenario, name_network
 from railcap.readers import census, counts, network_files
 from railcap.readers.downloads import download_sources
@@ -62,13 +63,15 @@ _INPUTS = [
         reads=_timetables,
     ),
     python("inputs", network_files.read_points, declared.DECLARED_POINTS, reads=_points),
-    python("inputs", network_files.read_links, declared.DECLARED_LINKS),
-    python("inputs", network_files.read_headways, declared.DECLARED_HEADWAYS),
+    python("inputs", network_files.read_links, declared.DECLARED_LINKS, reads=folder("network")),
+    python(
+        "inputs", network_files.read_headways, declared.DECLARED_HEADWAYS, reads=folder("network")
+    ),
     python("inputs", census.read_places, demand.PLACES, reads=_demand),
     python("inputs", census.read_commuting, demand.COMMUTING, reads=_demand),
-    python("inputs", counts.read_train_counts, demand.TRAIN_COUNTS),
-    python("inputs", counts.read_station_counts, STATION_COUNTS),
-    python("inputs", counts.read_section_counts, SECTION_COUNTS),
+    python("inputs", counts.read_train_counts, demand.TRAIN_COUNTS, reads=folder("demand")),
+    python("inputs", counts.read_station_counts, STATION_COUNTS, reads=folder("demand")),
+    python("inputs", counts.read_section_counts, SECTION_COUNTS, reads=folder("demand")),
     python(
         "inputs",
         name_network,
@@ -96,7 +99,7 @@ _NETWORK = [
     ),
     sql("network", network.TRAINS),
     python("network", build_lines, network.LINE_SECTIONS),
-    sql("network", network.LINK_RUNS),
+    python("network", run_links, network.LINK_RUNS),
     sql("network", network.LINK_TRAFFIC),
 ]
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -38,10 +39,7 @@ _SIDE_BY_SIDE_S = 15 * 60
 class _Timetable:
     label: str
     feed: Feed
-
-    @cached_property
-    def patterns(self) -> pl.DataFrame:
-        return stop_patterns(self.feed)
+    patterns: Future[pl.DataFrame]
 
     @cached_property
     def uncertainty_s(self) -> int:
@@ -54,10 +52,14 @@ class _Timetable:
 def read_timetables(study: Study, log: Log) -> tuple[pl.DataFrame, ...]:
     """A frame for each table of `OUTPUTS`. A file that scenarios share is read once."""
     read: dict[InputFile, _Timetable] = {}
+    # A second core finds the patterns while this one picks the day's trains.
+    pool = ThreadPoolExecutor(1)
     for file in dict.fromkeys(file for own in study.scenarios for file in own.timetables):
         if not file.is_missing_download:
             with log.catching():
-                read[file] = _Timetable(file.label, read_feed(file, study.settings, log))
+                feed = read_feed(file, study.settings, log)
+                read[file] = _Timetable(file.label, feed, pool.submit(stop_patterns, feed))
+    pool.shutdown(wait=False)
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     for position, scenario in enumerate(study.scenarios):
         own_log = Log()
@@ -139,7 +141,9 @@ def _scenario(
         }
         ids = pl.col("^(stop_id|train_id|coupled_to)$")
         unique = (f"{number}:" + ids).name.keep() if number > 1 else ids
-        patterns = timetable.patterns.with_columns(unique, pl.col("pattern_id") + first_pattern)
+        patterns = timetable.patterns.result().with_columns(
+            unique, pl.col("pattern_id") + first_pattern
+        )
         first_pattern += patterns["pattern_id"].n_unique()
         trains = own.trains.with_columns(unique, uncertainty_s=timetable.uncertainty_s)
         frames += [

@@ -23,6 +23,13 @@ def index_times(times: pl.DataFrame, trips: pl.DataFrame, stops: pl.DataFrame) -
     )
 
 
+def read_clock(times: pl.DataFrame) -> pl.DataFrame:
+    """`arrival_s` and `departure_s` of every row, for `parse_times`."""
+    time = pl.when(_VALUE.is_not_null()).then(seconds(_VALUE).fill_null(_UNREADABLE))
+    both = decoded(pl.concat([times["arrival_time"], times["departure_time"]]), time)
+    return pl.DataFrame({"arrival_s": both[: times.height], "departure_s": both[times.height :]})
+
+
 def parse_times(files: Files, times: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
     """The stop times of the trips, in order, without the trips whose cells cannot be read."""
     if times["trip"].has_nulls():
@@ -37,9 +44,7 @@ def parse_times(files: Files, times: pl.DataFrame, trips: pl.DataFrame) -> pl.Da
         files.report("warning", "undefined_stop", "stop_times", unknown, "stop_id", text)
         times = times.drop_nulls("stop")
 
-    time = pl.when(_VALUE.is_not_null()).then(seconds(_VALUE).fill_null(_UNREADABLE))
-    both = decoded(pl.concat([times["arrival_time"], times["departure_time"]]), time)
-    arrival, departure = both[: times.height], both[times.height :]
+    arrival, departure = times["arrival_s"], times["departure_s"]
     order = times["stop_sequence"].cast(pl.Int64, strict=False)
     if order.has_nulls():
         order = decoded(times["stop_sequence"], _VALUE.cast(pl.Float64, strict=False))

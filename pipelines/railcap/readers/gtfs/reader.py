@@ -1,6 +1,7 @@
 """A GTFS feed in our model."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 
 import polars as pl
 
@@ -9,7 +10,7 @@ from railcap.readers.archive import Member, open_archive
 from railcap.readers.feed import CALLS, TRIPS, Feed, shaped
 from railcap.readers.gtfs import extension, selection
 from railcap.readers.gtfs.calendars import read_services
-from railcap.readers.gtfs.calls import index_times, parse_times, repair
+from railcap.readers.gtfs.calls import index_times, parse_times, read_clock, repair
 from railcap.readers.gtfs.files import Files, feeds_in
 from railcap.readers.gtfs.frequencies import expand
 from railcap.readers.gtfs.numbers import name_trains
@@ -26,11 +27,11 @@ _OPTIONAL = {
 
 
 def read_gtfs(file: InputFile, settings: Settings, log: Log) -> Feed:
-    with open_archive(file) as members:
+    with open_archive(file) as members, ThreadPoolExecutor(1) as pool:
         files = _rail_feed(members, file.label, settings.filter, log)
         files.check()
         selection.check_filter(files, settings.filter)
-        return _read(files, settings.filter)
+        return _read(files, settings.filter, pool)
 
 
 def _rail_feed(members: Sequence[Member], label: str, rules: FilterSettings, log: Log) -> Files:
@@ -59,22 +60,25 @@ def _distinct(files: Files, table: str, rows: pl.DataFrame, key: str, code: str)
     return rows.filter(first)
 
 
-def _read(files: Files, rules: FilterSettings) -> Feed:
+def _read(files: Files, rules: FilterSettings, pool: Executor) -> Feed:
     def read(table: str, *more: str) -> pl.DataFrame:
         columns = [*_OPTIONAL[table], *selection.filter_columns(rules, table), *more]
         return files.read(table, columns, raw=table == "stop_times")
 
+    # The stop times are most of a feed, so a second core works on them meanwhile.
+    unread = pool.submit(read, "stop_times", *selection.own_columns(files))
     listed = read("trips")
     all_trips = _distinct(files, "trips", listed, "trip_id", "trips_repeated_id")
     all_trips = all_trips.with_row_index("trip")
     routes = _distinct(files, "routes", read("routes"), "route_id", "repeated_id")
     stops = _distinct(files, "stops", read("stops"), "stop_id", "repeated_id")
     stops = stops.with_row_index("stop")
-    times = index_times(read("stop_times", *selection.own_columns(files)), all_trips, stops)
+    clock = pool.submit(read_clock, unread.result())
+    times = index_times(unread.result(), all_trips, stops)
     tables = {"routes": routes, "trips": all_trips, "stops": stops, "stop_times": times}
     trips = selection.select_trips(files, rules, tables)
 
-    calls = parse_times(files, times, trips)
+    calls = parse_times(files, times.hstack(clock.result()), trips)
     stops = locate(stops)
     stops = stops.with_columns(point=merge_platforms(files, stops, calls["stop"].unique()))
     calls = calls.with_columns(point=stops["point"].gather(calls["stop"]))
