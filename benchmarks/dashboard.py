@@ -7,6 +7,7 @@ import itertools
 import logging
 import os
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from pathlib import Path
 from unittest import mock
 
@@ -33,14 +34,16 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
 
 def measured(national: Path, small: Path) -> Iterator[Figure]:
     logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").disabled = True
-    changes: list[tuple[str, str, Change]] = [
-        *((f"another window on `{page}`", page, _window) for page in ("overview", "occupancy")),
-        ("another corridor on `diagram`", "diagram", _corridor),
-        *((f"opening `{page}`", page, _page(page)) for page in PAGES),
-    ]
-    for name, page, change in changes:
+
+    def figure(name: str, page: str, change: Change) -> Figure:
         ours, baseline = (_task(path, page, change) for path in (national, small))
-        yield compare(f"Dashboard, {name}", ours, f"the same on {SMALL}", baseline, TARGET)
+        return compare(f"Dashboard, {name}", ours, f"the same on {SMALL}", baseline, TARGET)
+
+    yield figure("another window on `overview`", "overview", _window)
+    yield figure("another corridor on `diagram`", "diagram", _corridor)
+    pages = [figure(f"opening `{page}`", page, _page(page)) for page in PAGES]
+    worst = (max(pages, key=attrgetter(measure)) for measure in ("ratio", "seconds"))
+    yield from dict.fromkeys(worst)
     yield max((_rows_read(national, page) for page in PAGES), key=lambda figure: figure.ratio)
 
 

@@ -74,13 +74,14 @@ unused_headways as (
         min(h.row_number) as row_number,
         count(*) as amount
     from headways as h
-    where not exists (
-        select 1 from sections as s
-        where
-            s.scenario = h.scenario
-            and least(s.from_point, s.to_point) = least(h.from_point, h.to_point)
-            and greatest(s.from_point, s.to_point) = greatest(h.from_point, h.to_point)
-    )
+    where
+        not exists (
+            select 1 from sections as s
+            where
+                s.scenario = h.scenario
+                and least(s.from_point, s.to_point) = least(h.from_point, h.to_point)
+                and greatest(s.from_point, s.to_point) = greatest(h.from_point, h.to_point)
+        )
     group by h.scenario, h.from_point, h.to_point
 ),
 

@@ -57,7 +57,7 @@ def _status(response: requests.Response | None) -> str:
 
 def _download(file: InputFile, url: str) -> None:
     remembered, draft = file.path.with_name(".conditions"), file.path.with_name(".draft")
-    conditions = {}
+    conditions: dict[str, str] = {}
     with suppress(OSError, ValueError):
         conditions = json.loads(remembered.read_bytes()) if file.path.is_file() else {}
     with requests.get(url, headers=conditions, timeout=SILENCE_S, stream=True) as response:

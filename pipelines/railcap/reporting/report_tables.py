@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from railcap.clock import DAY_S, format_time
-from railcap.reporting import loads, quality, relations, reliability
+from railcap.reporting import loads, occupancy, quality, relations, reliability
 from railcap.reporting.language import Language
 from railcap.reporting.selection import LINK_NAME, TRACK_NAME, Query, Selection
 
@@ -189,3 +189,9 @@ def window_title(language: Language, selection: Selection) -> str:
     start, end = span["start_s"], span["start_s"] + span["length_s"]
     hours = f"{format_time(start)}–{'24:00' if end == DAY_S else format_time(end)}"
     return f"{window_name(language, selection.window)} {hours}"
+
+
+def fullest(selection: Selection) -> Row:
+    """The window's fullest track with trains, or nothing."""
+    rows = selection.rows(occupancy.tracks(), 1).to_dicts()
+    return rows[0] if rows and rows[0]["trains"] else {}

@@ -19,7 +19,7 @@ class ThroughRunningSettings(Section):
     split_through_trains: bool = False
     within_min: _Minutes = 20
     evening_within_min: _Minutes = 45
-    evening_from: Time = Field("20:00", validate_default=True)
+    evening_from: Time = 20 * 3600
     min_dwell_min: _Minutes = 0
     either_order: bool = False
     runners_up: Annotated[int, Field(ge=0, le=100)] = 5
