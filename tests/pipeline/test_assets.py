@@ -10,6 +10,7 @@ import railcap
 from railcap import bundled
 from railcap.findings import PipelineError
 from railcap.orchestration.assets import PUBLISHED
+from railcap.orchestration.checks import fits_declaration
 from railcap.orchestration.runner import definitions
 from railcap.orchestration.step import Step
 from railcap.orchestration.steps import STEPS
@@ -105,3 +106,35 @@ def test_a_damaged_or_newer_result_is_refused(result, tmp_path):
         connection.execute("update inputs.settings set format_version = 99")
     with pytest.raises(railcap.InputError, match="Upgrade railcap"):
         railcap.open_result(path)
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({"window_name": "day"}, "uniqueness"),
+        ({"length_s": 0}, "greater_than"),
+        ({"start_s": -1}, "greater_than_or_equal_to"),
+        ({"position": None}, "not_nullable"),
+    ],
+)
+def test_every_kind_of_rule_fails_its_check(result, change, named):
+    table, good = TABLES["windows"], result.table("windows")
+    bad = table.conform(
+        good.with_columns(**{name: pl.lit(value) for name, value in change.items()})
+    )
+    assert fits_declaration(table, good).passed
+    assert named in fits_declaration(table, bad).description
+
+
+@pytest.mark.parametrize("change", [{"occupied_min": float("nan")}, {"rating": "fine"}])
+def test_not_a_number_and_an_unlisted_word_fail_too(result, change):
+    bad = result.table("section_occupancy").with_columns(
+        **{name: pl.lit(value) for name, value in change.items()}
+    )
+    assert not fits_declaration(TABLES["section_occupancy"], bad).passed
+
+
+def test_an_untested_dagster_gets_its_own_instance(tmp_path, monkeypatch):
+    monkeypatch.setattr(dg, "__version__", "99.0.0")
+    trains = run(write_study(tmp_path, {"timetables/base.csv": TRAINS})).table("trains")
+    assert rows(trains, "train") == [("1",)]
