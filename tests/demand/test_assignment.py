@@ -217,6 +217,12 @@ def test_herault_is_routed_or_reported_and_its_flows_balance(tmp_path, shared, f
     folder = write_study(tmp_path, files)
     journeys, flows, points = build(folder, "demand_journeys", "demand_flows", "points")
     assert (journeys.height, journeys["commuters"].sum()) == (7240, 224_851)
+    assert dict(journeys.group_by("status").agg(pl.sum("commuters")).rows()) == {
+        "routed": 24_442,
+        "no_station": 199_546,
+        "same_station": 726,
+        "no_connection": 137,
+    }
     assert journeys["journey_min"].is_not_null().equals(journeys["status"] == "routed")
     assert_balanced(flows, journeys)
     lost = journeys.filter(pl.col("status") != "routed")["commuters"].sum()
