@@ -153,3 +153,36 @@ def test_a_short_link_inside_double_track_is_assumed_double_where_trains_seem_to
         (2, "assumed"),
         (2, "inferred"),
     ]
+
+
+@pytest.mark.parametrize("separator", [";", "   "])
+def test_printed_kilometres_give_the_lengths_that_are_not_declared(tmp_path, separator):
+    printed = """
+        km;vlak;Os 1;R 3
+        10;Alfa;6:00;(7:00)
+        11,5;Beta;6:04;|
+        ;Beta;6:05;|
+        16;Gama;6:10;(7:04)
+
+        km;vlak;Os 1
+        0;Gama;6:11
+        7;Delta;6:20
+        9;Omega;6:25
+    """
+    files = {
+        "timetables/t.txt": printed.replace(";", separator),
+        "network/links.csv": "from,to,length_km\nDelta,Omega,2.4\n",
+        "study.toml": "[network]\ninfer_missing = true\n",
+    }
+    links, events = build(write_study(tmp_path, files), "links", "train_events")
+    assert {
+        frozenset(row[:2]): row[2:]
+        for row in rows(links, "from_point", "to_point", "length_km", "length_source")
+    } == {
+        frozenset(("Alfa", "Beta")): (1.5, "inferred"),
+        frozenset(("Beta", "Gama")): (4.5, "inferred"),
+        frozenset(("Gama", "Delta")): (7, "inferred"),
+        frozenset(("Delta", "Omega")): (2.4, "declared"),
+    }
+    # A quarter of the way, in a quarter of its 4 min.
+    assert rows(events, "arrival_s", train="3", point="Beta") == [(7 * 3600 + 60,)]

@@ -180,3 +180,9 @@ def test_hrbek_s_appendix_as_scanned(read, shared):
     repeats = [found for found in log.findings if found.code == "column_repeated"]
     assert (feed.trips.height, len(repeats), log.errors) == (11 + 10 + 11, 11, [])
     assert journeys(feed)["1270"].startswith("Beroun 10:31, Nižbor 10:46-10:47, Zbečno 10:56-11:12")
+
+
+def test_kilometres_that_start_again_give_no_distances(read):
+    feed, log = read("km,train,1\n0,A,6:00\n13,B,6:10\n2,C,6:15\n")
+    assert feed.calls["shape_km"].to_list() == [None] * 3
+    assert [(found.code, found.row_number) for found in log.findings] == [("km_not_used", 1)]

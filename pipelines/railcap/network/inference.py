@@ -33,7 +33,9 @@ class Hop:
 
     @property
     def length_km(self) -> float | None:
-        """Along the feed's shape where that is believable, else as the crow flies."""
+        """The timetable's own distance where that is believable, else as the crow flies."""
+        if self.air_km is None:
+            return self.shape_km or None
         if self.air_km and self.shape_km and 0.9 <= self.shape_km / self.air_km <= 3:
             return self.shape_km
         return self.air_km
@@ -47,7 +49,7 @@ class Hop:
 
     @property
     def weight_km(self) -> float:
-        return self.time_km if self.air_km is None else self.air_km
+        return (self.shape_km or self.time_km) if self.air_km is None else self.air_km
 
 
 def _earlier(places: int) -> pl.Expr:

@@ -78,12 +78,10 @@ def _lay(
     air = air_km(*zip(*ends, strict=True)).tolist() if ends else []
     for (pair, row), straight_km in zip(links.items(), air, strict=True):
         hop = hops.get(pair)
-        inferred = None if math.isnan(straight_km) else hop.length_km if hop else straight_km
+        inferred = hop.length_km if hop else None if math.isnan(straight_km) else straight_km
         if row.get("length_km") is None:
-            row["length_km"], row["length_source"] = (
-                inferred,
-                None if inferred is None else "inferred",
-            )
+            row["length_km"] = inferred
+            row["length_source"] = None if inferred is None else "inferred"
         elif row["length_source"] != "inferred":
             row["length_source"] = "declared"
         row["weight_km"] = row.get("length_km")

@@ -14,6 +14,7 @@ _HEADER = re.compile(r"(?i)^(.*?\b(?:trains?|vlaky?)\b:?) +(\S.*\d.*)$")
 _TRAIN = re.compile(r"(?:[^\W\d]{1,4} )?\S*\d\S*")
 _TIME = r"\(?x?\d{1,2}[:. ]\d\d(?::\d\d|,\d|½)?\)?"
 _LAST_CELL = re.compile(rf"(?<= )(?:{_TIME}|[|│¦<>]|\.{{2,}}|[…–-]) *$")
+_KM = re.compile(r"^\d+(?:[.,]\d+)?(?: +|$)")
 _SPACED_CELL = re.compile(r"\S+(?: \S+)*")
 
 
@@ -21,10 +22,13 @@ def pasted_rows(text: str, label: str, log: Log) -> list[Row]:
     """Rows of a name and a cell per train, placed by their count or by the heading above."""
     rows: list[Row] = []
     trains: list[Span] = []
+    has_km = False
     for number, line in enumerate(text.expandtabs().split("\n"), 1):
         if (header := _HEADER.match(line)) and not _TRAIN.sub("", header[2]).strip():
             trains = _spans(_TRAIN, line, header.start(2))
-            rows.append((number, ["train", *(train[2] for train in trains)]))
+            has_km = header[1].lower().split()[0] == "km"
+            heading = ["km", "train"] if has_km else ["train"]
+            rows.append((number, [*heading, *(train[2] for train in trains)]))
         elif line.strip():
             name, cells = _split(line, len(trains))
             placed = _placed(cells, trains)
@@ -40,7 +44,9 @@ def pasted_rows(text: str, label: str, log: Log) -> list[Row]:
                     message = f"{line.strip()[:60]!r} ends in something that is not a time."
                     log.error("bad_time", message, file=label, row_number=number)
                     continue
-            rows.append((number, [re.sub(r"^\d+(?:[.,]\d+)?(?: +|$)", "", name), *(placed or [])]))
+            station = _KM.sub("", name)
+            side = [name.removesuffix(station).strip(), station] if has_km else [station]
+            rows.append((number, [*side, *(placed or [])]))
     return rows
 
 

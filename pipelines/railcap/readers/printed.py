@@ -1,8 +1,10 @@
 """Printed timetables: stations down the side and trains across, in blocks."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import polars as pl
 
@@ -211,11 +213,38 @@ def _read_block(block: _Block, parsed: dict[str, Cell], skipped: list[int], log:
             if name and (is_bad or seconds is not None):
                 stop = "no" if passes else "yes"
                 _add(runs[at], Call(name, seconds, seconds, stop, file, number), log)
+    positions = _kilometres(block, sides, log)
     for run in runs.values():
+        for before, call in pairwise(run.calls):
+            start_km, end_km = (positions.get(names.key(own.point)) for own in (before, call))
+            if start_km is not None and end_km is not None and start_km != end_km:
+                call.km_from = (before.point, round(abs(end_km - start_km), 3))
         if not run.calls and not run.is_faulty:
             message = f"The column of train {run.train!r} has no times."
             log.warning("empty_column", message, file=file, row_number=block.row_number)
     return [run for run in runs.values() if run.calls]
+
+
+def _kilometres(block: _Block, sides: Sequence[_Side], log: Log) -> dict[str, float]:
+    """Each station's place along the line, from the block's one column headed km."""
+    headed = [at for at, cell in enumerate(block.heading) if fold(cell) == "km"]
+    if len(headed) != 1:
+        return {}
+    printed = [
+        (names.key(side.name), float(side.km.replace(",", ".")))
+        for side, (_, cells) in zip(sides, block.rows, strict=True)
+        if side.name and not side.fact and side.km and side.km == cells[headed[0]]
+    ]
+    values = [km for _, km in printed]
+    if values not in (sorted(values), sorted(values, reverse=True)):
+        message = "Its km neither only rise nor only fall, so they give no lengths of links."
+        log.info("km_not_used", message, file=block.label, row_number=block.row_number)
+        return {}
+    by_station = defaultdict(set)
+    for station, km in printed:
+        by_station[station].add(km)
+    # A station with two is where a ring closes, or another line's kilometres begin.
+    return {station: min(own) for station, own in by_station.items() if len(own) == 1}
 
 
 def _name_from_above(

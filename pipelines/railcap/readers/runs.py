@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Literal
 
 import polars as pl
@@ -44,7 +45,10 @@ _DAY_WORDS = vocabulary(
 
 @dataclass
 class Call:
-    """A train at a point. Times are as written, before any midnight is settled."""
+    """A train at a point. Times are as written, before any midnight is settled.
+
+    `km_from` is the point before it in a printed column, and the distance from there.
+    """
 
     point: str
     arrival: int | None
@@ -54,6 +58,7 @@ class Call:
     row_number: int
     train: str | None = None
     category: str | None = None
+    km_from: tuple[str, float] | None = None
 
 
 @dataclass
@@ -121,9 +126,11 @@ def build_feed(
             (
                 *(trip_id, seq, stops[names.key(call.point)]["stop_id"], *times),
                 *(call.stop != "no", call.stop == "yes", call.train, _category(call.category)),
-                *(None, call.row_number),
+                *(km, call.row_number),
             )
-            for seq, (call, times) in enumerate(zip(run.calls, timed, strict=True), 1)
+            for seq, (call, times, km) in enumerate(
+                zip(run.calls, timed, _hops_km(run), strict=True), 1
+            )
         ]
     if not runs and not log.errors:
         log.error("no_trains", "It lists no trains. Add some, or remove the file.", file=label)
@@ -136,6 +143,14 @@ def build_feed(
         pl.DataFrame(services, schema=SERVICES),
         len(runs),
     )
+
+
+def _hops_km(run: Run) -> list[float | None]:
+    """Each call's distance from the one before, unless joining columns has put another between."""
+    return [None] + [
+        call.km_from[1] if call.km_from and call.km_from[0] == before.point else None
+        for before, call in pairwise(run.calls)
+    ]
 
 
 def _category(text: str | None) -> str | None:

@@ -36,7 +36,7 @@ _LINK_FACTS = {
     "link_source": text("Whether the link is declared or inferred.", of=SOURCES),
     "length_km": number("Its length.", null=True, ge=0),
     "length_source": text(
-        "Inferred means along a shape, or as the crow flies.", null=True, of=SOURCES
+        "Inferred means by a shape, printed km or the straight line.", null=True, of=SOURCES
     ),
     "max_speed_kmh": number("Its top speed.", null=True),
     "raised_to_kmh": number("The speed to which an edit raises it.", null=True),

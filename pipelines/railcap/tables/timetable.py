@@ -77,7 +77,9 @@ TIMETABLE_PATTERNS = declare(
         **STOP_ID,
         "trips": whole("Trips with this sequence.", ge=1),
         "run_s": whole("Their median time from the previous stop, if given.", null=True, ge=0),
-        "shape_km": number("Distance from the previous stop along the feed's shape.", null=True),
+        "shape_km": number(
+            "Distance from the previous stop, by the feed's shape or the printed km.", null=True
+        ),
         "lists_passes": flag("Whether the source lists the points that a train passes, too."),
     },
     "inputs",
