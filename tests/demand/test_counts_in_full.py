@@ -141,3 +141,42 @@ def test_caltrain_matrix_reproduces_its_balanced_counts(tmp_path, shared):
         "376",
         pytest.approx(1083, abs=5),
     )
+
+
+def test_a_station_s_own_totals_are_not_added_to_their_parts(tmp_path):
+    counts = """
+        point,line,direction,boardings,alightings
+        A,S1,up,100,100
+        A,S1,down,200,200
+        A,S1,Both,300,300
+        A,S2,up,50,50
+        A,Celkem,,350,350
+        B,S1,,100,100
+        B,S2,,200,200
+        B,,,300,300
+        C,All lines,,70,70
+        D,S1,,40,40
+        D,,,40,40
+    """
+    turnover = build(study(tmp_path, counts), "station_turnover")
+    assert rows(turnover, "point", "turnover") == [("A", 700), ("B", 600), ("C", 140), ("D", 160)]
+
+
+def test_turnover_finds_the_latest_year_in_the_month(tmp_path):
+    counts = "point,month,boardings,alightings\nA,2018-10,100,100\nA,2019-10,600,600\n"
+    turnover = build(study(tmp_path, counts), "station_turnover")
+    assert rows(turnover, "year", "turnover", "strength") == [(2019, 1200, "medium")]
+
+
+def test_trains_counted_in_several_years_get_the_mean_of_the_latest(tmp_path):
+    counts = """
+        train,point,rok,měsíc,boardings,alightings
+        1,A,2023,3,500,0
+        1,B,2023,3,0,500
+        1,A,2024,3,10,0
+        1,B,2024,3,0,10
+        1,A,2024,10,30,0
+        1,B,2024,10,0,30
+    """
+    loads = build(study(tmp_path, counts), "train_loads")
+    assert rows(loads, "from_point", "passengers") == [("A", 20)]

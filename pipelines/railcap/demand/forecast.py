@@ -153,7 +153,7 @@ def _report(bases: list[Row], until: int, settings: ForecastSettings, log: Log) 
         (log.warning, "no_forecast", [b for b in bases if b["year"] >= until],
          f"are known up to {until}, where the forecast ends. Raise until under [forecast]"),
         (log.warning, "steep_trend",
-         [b for b in bases if "trend_from" in b and abs(b["trend"]) > steep / 100],
+         [b for b in bases if "trend_from" in b and abs(b["trend"]) > steep / 100 + _FLOAT_ERROR],
          f"are carried on at over {steep:g} % a year, up or down, which seldom lasts. Consider "
          'trend = "mean" or growth_pct under [forecast]'),
     ):  # fmt: skip

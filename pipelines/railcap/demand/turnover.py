@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from railcap import names
+from railcap.demand.periods import read_period
 from railcap.findings import Log
 from railcap.network.points import point_matcher
 from railcap.settings.counts import CountsSettings
@@ -140,7 +141,12 @@ def _of_stations(
         (name, code): matcher.find(name) or (code and matcher.find(code)) or name
         for name, code in set(written)
     }
-    rows = rows.with_columns(point=pl.Series([found[pair] for pair in written], dtype=pl.String))
+    # The year may stand in another cell, as in a month written 2019-10.
+    years = [read_period(*when).year for when in rows["year", "month", "day_type", "period"].rows()]
+    rows = rows.with_columns(
+        point=pl.Series([found[pair] for pair in written], dtype=pl.String),
+        year=pl.Series(years, dtype=pl.Int64),
+    )
     is_one_sided = pl.any_horizontal(pl.col(_EXCHANGE).is_null())
     series = (
         rows.filter(pl.col("is_synthetic") == pl.col("is_synthetic").all().over("point"))
@@ -153,14 +159,14 @@ def _of_stations(
             has_period=pl.col("period").is_not_null().any(),
         )
     )
-    years = series.group_by("point", "year").agg(
+    yearly = series.group_by("point", "year").agg(
         *map(_sum, _EXCHANGE),
         pl.col("is_synthetic", "has_period").any(),
         is_one_sided=is_one_sided.any(),
         series=pl.len(),
     )
     return (
-        years.sort("point", "year")
+        yearly.sort("point", "year")
         .with_columns(
             basis=pl.lit("station_counts"),
             coverage=pl.when("is_one_sided")

@@ -19,7 +19,7 @@ from railcap.readers.headers import (
     find_header,
     fold,
 )
-from railcap.readers.rows import report
+from railcap.readers.rows import TOTAL, report
 from railcap.readers.section_counts import read_sections, wide_header
 from railcap.readers.tabular import name_key, read_rows, without_duplicates
 from railcap.settings import Settings
@@ -33,12 +33,16 @@ _SECTIONS = replace(
 )
 _LAYOUTS = (layouts.TRAIN_COUNTS, layouts.STATION_COUNTS, _SECTIONS)
 _EXCHANGE = ("boardings", "alightings")
+_EVERY = (
+    r"(?i)^(?:(?:all|both)(?: (?:lines|routes|directions|ways|months))?|"
+    r"v[šs]e(?:chny(?: \w+)?)?|oba(?: sm[ěe]ry)?|obousm[ěe]rn[ěe])$"
+)
 
 
 def read_train_counts(study: Study, log: Log) -> pl.DataFrame:
     """Also reports the files that hold no kind of counts."""
     frames = [TRAIN_COUNTS.empty()]
-    for rows in _files(study, layouts.TRAIN_COUNTS, log):
+    for rows in _latest_year(list(_files(study, layouts.TRAIN_COUNTS, log)), log):
         rows = _filled(rows.with_columns(pl.coalesce("point", "code")), log)
         frames.append(TRAIN_COUNTS.conform(_mean_of_days(rows, study.settings, log)))
     key = [pl.col("train"), name_key("point", study.settings)]
@@ -47,7 +51,9 @@ def read_train_counts(study: Study, log: Log) -> pl.DataFrame:
 
 def read_station_counts(study: Study, log: Log) -> pl.DataFrame:
     frames = [
-        STATION_COUNTS.conform(rows.with_columns(pl.coalesce("point", "code")))
+        STATION_COUNTS.conform(
+            _without_subtotals(rows.with_columns(pl.coalesce("point", "code")), log)
+        )
         for rows in _files(study, layouts.STATION_COUNTS, log)
     ]
     key = [name_key("point", study.settings), pl.col("code"), *map(pl.col, PERIOD)]
@@ -111,6 +117,56 @@ def _lacks_trains(header: Header) -> bool:
     return 0 < rows.n_unique() <= rows.height * 2 / 3
 
 
+def _without_subtotals(rows: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """A station's lines and directions are added up, so their own sum would count them twice."""
+    for part in ("line", "direction", "month"):
+        label = pl.col(part)
+        group = ["point", *(name for name in PERIOD if name != part)]
+        # A total of every line often leaves the direction out as well.
+        kin = [name for name in group if (part, name) != ("line", "direction")]
+        is_named = label.str.contains(f"{TOTAL}|{_EVERY}").fill_null(False)
+        is_part = label.is_not_null() & ~is_named
+        size = pl.sum_horizontal(_EXCHANGE)
+        # Without a label, only the figures tell a sum from one more part.
+        is_sum = label.is_null() & ((size - size.filter(is_part).sum()).abs() < 0.5)
+        is_total = (is_named & is_part.any().over(kin)) | (is_sum & (is_part.sum() > 1)).over(group)
+        report(
+            log,
+            "info",
+            "row_skipped",
+            rows.filter(is_total).with_columns(part=pl.lit(part)),
+            lambda row: f"Skipped as the total of every {row['part']} at {row['point']!r}.",
+        )
+        rows = rows.filter(~is_total)
+    return rows
+
+
+def _latest_year(files: list[pl.DataFrame], log: Log) -> list[pl.DataFrame]:
+    """Where trains were counted again in a later year, that year alone gives the loads."""
+    if not files:
+        return files
+    dated = pl.concat(rows.select("train", "year") for rows in files).drop_nulls().unique()
+    if not dated["train"].is_duplicated().any():
+        return files
+    latest = dated.select(pl.max("year")).item()
+    is_earlier = (pl.col("year") < latest).fill_null(False)
+    for rows in files:
+        if (earlier := rows.filter(is_earlier)).height:
+            message = (
+                f"{earlier.height} rows of years before {latest} were left out: loads are those of "
+                "the latest year. Growth needs counts per section or station."
+            )
+            file, row_number = earlier.select("file", "row_number").row(0)
+            log.warning(
+                "counts_superseded",
+                message,
+                file=file,
+                row_number=row_number,
+                amount=earlier.height,
+            )
+    return [rows.filter(~is_earlier) for rows in files]
+
+
 def _filled(rows: pl.DataFrame, log: Log) -> pl.DataFrame:
     # GTFS-ride marks so the rows that only record a cancellation or an addition.
     uncounted = (pl.col("record_use") == "1").fill_null(False)
@@ -132,7 +188,7 @@ def _filled(rows: pl.DataFrame, log: Log) -> pl.DataFrame:
 
 def _mean_of_days(rows: pl.DataFrame, settings: Settings, log: Log) -> pl.DataFrame:
     """A train counted on several dates gets the mean; a stop missing on a date counts as 0."""
-    rows = rows.with_columns(
+    rows = rows.with_columns(pl.coalesce("date", "month")).with_columns(
         key=name_key("point", settings), days=pl.col("date").n_unique().over("train")
     )
     if not (repeated := rows.filter(pl.col("days") > 1)["train"].n_unique()):

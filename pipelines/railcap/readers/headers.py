@@ -97,8 +97,8 @@ class Header:
         return not self.layout.missing(self.found)
 
     @property
-    def score(self) -> tuple[bool, int]:
-        return self.is_complete, len(self.found)
+    def score(self) -> tuple[bool, int, int]:
+        return self.is_complete, len(self.found), -len(self.layout.missing(self.found))
 
 
 def find_header(grid: Grid, layout: Layout, settings: Settings) -> Header:

@@ -167,6 +167,7 @@ TRAIN_COUNTS = Layout(
         **_COUNTED_POINT,
         **_EXCHANGE,
         "date": Column("text", "service date, datum"),
+        **{name: _PERIOD[name] for name in ("year", "month")},
         "record_use": Column("code"),
     },
     demand.TRAIN_COUNTS,
