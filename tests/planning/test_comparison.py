@@ -1,15 +1,17 @@
 """Comparisons on a line A - H - B - C of 4, 6 and 10 km, worked out by hand."""
 
 import random
+from dataclasses import replace
 from functools import cache
 
 import polars as pl
 import pytest
+from rich.console import Console
 
 from railcap import InputError
 from railcap.planning.comparison import compare
 from railcap.planning.trainsets import trainsets_needed
-from railcap.reporting.comparison import cautions, headlines
+from railcap.reporting.comparison import cautions, describe, headlines
 from railcap.reporting.language import Language
 from support import build, quick_result, rows, timetable, write_study
 
@@ -164,7 +166,33 @@ def test_unknown_lengths_and_other_windows(counted, result_of):
     assert compare((counted, "base"), (other, "base"), "pm_peak").journeys is None
     found = between(other, "base", "base")
     assert found.totals["train_km"] == (20, 20)
-    assert "unknown length: up to 2" in said(cautions(found))
+    assert "unknown length: 2 before, 2 after" in said(cautions(found))
+
+
+def test_a_printed_change_is_that_of_the_printed_figures(counted):
+    def printed(before, after):
+        found = between(counted, "base", "skip")
+        sections = found.sections.head(1).with_columns(
+            occupancy_before=before, occupancy_after=after, occupancy_change=after - before
+        )
+        console = Console(width=200)
+        with console.capture() as capture:
+            console.print(*describe(replace(found, sections=sections), "a", "b"))
+        return " ".join(capture.get().split())
+
+    assert "0.23 0.47 0.24" in printed(0.2333, 0.4667)
+    assert "changes by as much as 0.01" in printed(0.041, 0.044)
+
+
+def test_unknown_passengers_and_a_new_source_of_headways_are_told(result_of):
+    toml = (
+        '[scenarios.new]\nextends = "base"\nedits = [{action = "close_stops", stops = "H"},'
+        '{action = "add_block_post", at = "P", from = "B", to = "C", km = 5}]\n'
+    )
+    found = between(result_of(LINE | {"study.toml": toml}), "base", "new")
+    assert rows(found.stops, "changed_calls", "users_without_train") == [(2, None)]
+    assert "no later train: unknown" in said(headlines(found, Language()))
+    assert "(declared, computed or assumed): 1." in said(cautions(found))
 
 
 def test_the_command(counted, cli):

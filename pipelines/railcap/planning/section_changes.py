@@ -18,6 +18,7 @@ _FIGURES = {
     "occupancy": pl.Float64,
     "trains": pl.Int64,
     "knock_on": pl.Float64,
+    "headway_source": pl.String,
 }
 _SCHEMA = {
     **{f"{name}_{side}": kind for name, kind in _FIGURES.items() for side in ("before", "after")},

@@ -61,7 +61,9 @@ def stop_changes(before: Side, after: Side, window: Window) -> pl.DataFrame:
             net_gain_min=pl.when((through_gain + users_gain).is_not_null().all()).then(
                 (through_gain + users_gain).sum()
             ),
-            users_without_train=users.filter(wait.is_null()).sum(),
+            users_without_train=pl.when(wait.is_not_null().all())
+            .then(0.0)
+            .otherwise(known_sum(users.filter(wait.is_null()))),
             unvalued_calls=(through_gain.is_null() | users.is_null()).sum().cast(pl.Int64),
             through_source=weakest("through_source"),
             users_source=weakest("users_source"),

@@ -90,7 +90,9 @@ def headlines(found: Comparison, language: Language) -> list[Sentence]:
     if changed.is_empty():
         said.append(("no_change", {}))
     for row in changed.drop_nulls("occupancy_change").head(1).iter_rows(named=True):
-        said.append(("most", {name: language.cell(name, value) for name, value in row.items()}))
+        cells: dict[str, object] = {name: language.cell(name, value) for name, value in row.items()}
+        shows = cells["occupancy_before"] != cells["occupancy_after"]
+        said.append(("most", cells) if shows else ("slight", {}))
     if told("occupancy"):
         said.append(("occupancy", figures("occupancy", "overloaded")))
     said.append(("conflicts", figures("conflicts", "doubts")))
@@ -124,8 +126,14 @@ def _stops(stops: pl.DataFrame, language: Language) -> Iterator[Sentence]:
             continue
         calls = own["changed_calls"].sum()
         if own["net_gain_min"].null_count():
-            stranded = language.number(math.fsum(own["users_without_train"]))
-            values = {"unvalued": own["unvalued_calls"].sum(), "stranded": stranded}
+            stranded = own["users_without_train"]
+            total = None if stranded.has_nulls() else math.fsum(stranded)
+            values = {
+                "unvalued": own["unvalued_calls"].sum(),
+                "stranded": language.text("comparison.unknown")
+                if total is None
+                else language.number(total),
+            }
             yield f"{kind}_open", {"calls": calls, **values}
             continue
         sources = sorted({*own["through_source"], *own["users_source"]})
@@ -142,14 +150,20 @@ def cautions(found: Comparison) -> list[Sentence]:
     changed = changed_sections(found)
     counts = {
         "assumed": changed["basis_source"].count(),
+        "other_headways": changed.filter(
+            pl.col("headway_source_before") != pl.col("headway_source_after")
+        ).height,
         "unmatched": changed["occupancy_change"].null_count(),
         "split": changed.filter(pl.col("section_before") != pl.col("section_after")).height,
-        "unmeasured": max(count or 0 for count in found.totals["unmeasured_runs"]),
-        "inferred": max(count or 0 for count in found.totals["inferred_runs"]),
         "uncosted": found.edits["edit_cost"].null_count(),
         "service_windows": found.journeys is None,
     }
-    return [(f"comparison.caution.{key}", {"count": n}) for key, n in counts.items() if n]
+    said: list[Sentence] = [(key, {"count": count}) for key, count in counts.items() if count]
+    for key in ("unmeasured", "inferred"):
+        before, after = found.totals[f"{key}_runs"]
+        if before or after:
+            said.append((key, {"before": before, "after": after}))
+    return [(f"comparison.caution.{key}", values) for key, values in said]
 
 
 def _signed(language: Language, value: float, decimals: int) -> str:
@@ -199,13 +213,23 @@ def change_chart(language: Language, sections: pl.DataFrame) -> "go.Figure":
     return chart
 
 
+def _as_printed(sections: pl.DataFrame) -> pl.DataFrame:
+    """With the change between the rounded figures, so that a printed row adds up."""
+    before, after = (
+        (pl.col(f"occupancy_{side}") * 100 + 0.5 + 1e-9).floor() for side in ("before", "after")
+    )
+    return sections.with_columns(occupancy_change=(after - before) / 100).select(
+        _COLUMNS["sections"]
+    )
+
+
 def describe(found: Comparison, before: str, after: str) -> Iterator[RenderableType]:
     """For the terminal. `before` and `after` name the sides."""
     language = Language()
     yield Text(f"From {before} to {after}, in {found.window}", "bold")
     for key, values in headlines(found, language):
         yield Text("- " + language.text(key, **values))
-    shown = tables(found) | {"sections": changed_sections(found).select(_COLUMNS["sections"])}
+    shown = tables(found) | {"sections": _as_printed(changed_sections(found))}
     for name, width in _PRINTED.items():
         if name not in shown:
             continue
