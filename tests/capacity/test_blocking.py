@@ -76,7 +76,9 @@ def test_length_is_the_vehicles_times_its_units_and_settings_count(tmp_path):
 @pytest.mark.parametrize(
     ("kind", "counts", "basis", "forward", "backward"),
     [
-        ("block", (4, 4), "block_posts", [0, 3], [6, 3]),
+        ("block", (1, 1), "block_posts", [0, 3], [6, 3]),
+        ("block", (2, ""), "block_posts", [0, 3], [6, 3]),
+        ("block", (2, 2), "block_count", [0, 1.5, 3, 4.5], [6, 4.5, 3, 1.5]),
         ("halt", (1, 2), "block_count", [0, 3, 4.5], [6, 4.5, 3]),
         ("halt", (3, ""), "block_count", [0, 2, 4], [6, 4, 2]),
         ("halt", ("", ""), None, [], []),

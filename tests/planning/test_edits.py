@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from railcap import InputError
-from support import build, rows, write_study
+from support import build, rows, timetable, write_study
 
 # Vehicle X does 72 km/h at 0.5 m/s²: 50 s a km, and 20 s lost for each start and each stop.
 FILES = {
@@ -147,3 +147,40 @@ def test_edits_accumulate_down_the_line_of_scenarios(tmp_path):
     )
     found = rows(build(study, "trains"), "scenario", "departure_s", train="1")
     assert found == [("base", 21600), ("one", 21660), ("two", 21720)]
+
+
+@pytest.mark.parametrize(
+    ("action", "blocks", "signals_km"),
+    [
+        ("add_halt", 1, [0]),
+        ("add_halt", 4, [0, 2.5, 5, 7.5]),
+        ("add_block_post", 4, [0, 1.5, 3, 3 + 7 / 3, 3 + 14 / 3]),
+    ],
+)
+def test_a_new_point_keeps_the_blocks_that_there_are(tmp_path, action, blocks, signals_km):
+    files = {
+        "network/points.csv": "point,kind\nA,station\nB,station\n",
+        "network/links.csv": f"from,to,length_km,blocks\nA,B,10,{blocks}\n",
+        "timetables/base.csv": timetable("1 Os: A 6:00, B 6:10"),
+    }
+    edit = f'{{action = "{action}", at = "N", from = "A", to = "B", km = 3}}'
+    found = edited(tmp_path, edit, "block_sections", **files).filter("forward")
+    assert found["from_km"].to_list() == pytest.approx(signals_km)
+
+
+def test_a_train_still_stands_where_it_reverses(tmp_path):
+    files = {"timetables/base.csv": timetable("1 Os: A 6:00, B 6:10/6:15, h 6:21")}
+    events = edited(tmp_path, '{action = "close_stops", stops = "B"}', "train_events", **files)
+    assert rows(events, "stops", "serves_passengers", point="B") == [(True, False)]
+    assert times(events)[-1] == 21 * 60
+
+
+@pytest.mark.parametrize(("order", "seconds"), [(1, 600 - 110), (-1, 600)])
+def test_an_added_line_gains_from_a_speed_that_is_raised_later(tmp_path, order, seconds):
+    plan = '{line = "N", route = ["h", "B"], vehicle = "X", times = [10], departure = "9:00"}'
+    edits = [
+        f'{{action = "add_line", plan = {plan}}}',
+        '{action = "raise_speed", from = "h", to = "B", speed_kmh = 144}',
+    ]
+    trains = edited(tmp_path, ", ".join(edits[::order]), "trains")
+    assert rows(trains, "arrival_s", line="N") == [(9 * 3600 + seconds,)]

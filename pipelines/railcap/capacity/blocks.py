@@ -124,10 +124,13 @@ def _without_signals(
 ) -> tuple[str, list[float]] | None:
     """Where the blocks part, measured the section's way."""
     ends = list(accumulate(link["km"] for link in chain))
-    if at := [km for km, link in zip(ends, chain, strict=True) if link["to_point"] in posts]:
-        return "block_posts", at
+    at = [km for km, link in zip(ends, chain, strict=True) if link["to_point"] in posts]
     counts = [link["blocks"] or 0 for link in chain]
-    if not (total := sum(counts)):
+    total = sum(counts)
+    # A higher count tells of signals that the list of posts lacks.
+    if at and total <= len(at) + 1:
+        return "block_posts", at
+    if not total:
         return None
     if not all(counts):
         return "block_count", [ends[-1] * part / total for part in range(1, total)]

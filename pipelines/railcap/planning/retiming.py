@@ -35,10 +35,7 @@ def retimed(
     The train leaves when it did. From there each time moves by the difference in technical time,
     with the supplement, so that the timetable keeps its own margins.
     """
-    new = [
-        _with_stop(event, change, is_end=event is events[0] or event is events[-1])
-        for event in events
-    ]
+    new = [_with_stop(event, change, _must_stand(events, at)) for at, event in enumerate(events)]
     gained: Sequence[float] = [0] * len(events)
     is_computed = True
     if change.alters_running:
@@ -64,11 +61,16 @@ def retimed(
     return new, is_computed
 
 
-def _with_stop(event: Row, change: Change, is_end: bool) -> Row:
+def _must_stand(events: Sequence[Row], at: int) -> bool:
+    """Whether the train starts, ends or reverses there, so that no edit changes its time."""
+    return at in (0, len(events) - 1) or events[at - 1]["point"] == events[at + 1]["point"]
+
+
+def _with_stop(event: Row, change: Change, must_stand: bool) -> Row:
     if event["point"] not in change.stops:
         return dict(event)
     dwell_s = change.stops[event["point"]]
-    if is_end:
+    if must_stand:
         return {**event, "serves_passengers": dwell_s is not None}
     if dwell_s is None:
         return {

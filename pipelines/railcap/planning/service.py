@@ -43,11 +43,15 @@ def plan_service(
         return trains, events
     service = _Service(SERVICE_TRAINS.conform(trains), TRAIN_EVENTS.conform(events), ground, log)
     service.add_lines(line_plans.filter(pl.col("edit").is_null()))
-    service.run_faster()
+    service.run_faster(service.train_ids)
+    raises = [position for position, edit in enumerate(edits) if edit.action == "raise_speed"]
     for position, edit in enumerate(edits):
         with log.catching():
             if edit.action == "add_line":
+                earlier = service.train_ids
                 service.add_lines(line_plans.filter(edit=position))
+                if raises and position < raises[0]:
+                    service.run_faster(service.train_ids - earlier)
             elif edit.action in _OF_TRAINS:
                 service.edit(edit)
     return service.with_other_days()
@@ -59,6 +63,10 @@ class _Service:
     ) -> None:
         self._trains, self._events, self._ground, self._log = trains, events, ground, log
         self._touched: set[str] = set()
+
+    @property
+    def train_ids(self) -> set[str]:
+        return set(self._trains["train_id"])
 
     def add_lines(self, plans: pl.DataFrame) -> None:
         if plans.is_empty():
@@ -79,7 +87,7 @@ class _Service:
         self._events = pl.concat([self._events, TRAIN_EVENTS.conform(events)])
         self._touched.update(trains["train_id"])
 
-    def run_faster(self) -> None:
+    def run_faster(self, among: set[str]) -> None:
         """Trains whose times were given for the old speeds gain what the new ones allow."""
         raised = both_ways(self._ground.links.drop_nulls("raised_to_kmh")).select(
             point="from_point", onward="to_point"
@@ -87,7 +95,10 @@ class _Service:
         if raised.height:
             runs = self._events.with_columns(onward=pl.col("point").shift(-1).over("train_id"))
             users = runs.join(raised, on=["point", "onward"], how="semi")["train_id"].implode()
-            given = self._trains.filter(pl.col("train_id").is_in(users), times_source="declared")
+            train_id = pl.col("train_id")
+            given = self._trains.filter(
+                train_id.is_in(users), train_id.is_in(among), times_source="declared"
+            )
             self._apply(given, Change(on_faster_line=True), "A raised speed")
 
     def edit(self, edit: Edit) -> None:

@@ -1,5 +1,6 @@
 """Edits of the network: tracks, speeds, loops, block posts and halts."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -121,12 +122,13 @@ class _Site:
                 raise refusal(edit, f"Give {one} – {other} its length_km in network/links.")
             if 0.001 < left_km < link["length_km"] - 0.001:
                 share = left_km / link["length_km"]
-                self._split(link, name, share if link["from_point"] == one else 1 - share)
+                self._split(link, edit, share if link["from_point"] == one else 1 - share)
                 return name
             left_km -= link["length_km"]
         raise refusal(edit, "That km is past the second point, or at a point that exists.")
 
-    def _split(self, link: Row, name: str, share: float) -> None:
+    def _split(self, link: Row, edit: Edit, share: float) -> None:
+        name = edit.at or ""
         start, end = self.points[link["from_point"]], self.points[link["to_point"]]
         self.points[name] = {"point": name, "kind": None}
         if None not in (start["lat"], start["lon"], end["lat"], end["lon"]):
@@ -140,7 +142,11 @@ class _Site:
                 for key in ("length_km", "weight_km", "fixed_min")
                 if link[key]
             }
-            if link["blocks"]:
-                scaled["blocks"] = max(round(link["blocks"] * part), 1)
+            if link["blocks"] and edit.action == "add_halt":
+                # A halt has no signal, so the section must keep its count of blocks.
+                scaled["blocks"] = link["blocks"] if side == "to_point" else None
+            elif link["blocks"]:
+                # Rounded up, since a new signal makes no block longer.
+                scaled["blocks"] = math.ceil(link["blocks"] * part - 1e-9)
             half = {**link, **scaled, side: name}
             self.links[frozenset((half["from_point"], half["to_point"]))] = half
