@@ -158,6 +158,18 @@ def test_a_crossing_that_cannot_be_placed_is_named(roll):
     assert times(calls, "1001") == "A 6:00, B 6:10/6:11, C 6:21/6:22, D 6:32"
 
 
+def test_points_that_are_only_assumed_to_be_halts_are_named(tmp_path):
+    plan = csv({**SINGLE, "crossings": "B"})
+    files = {"network/links.csv": "from,to\nA,B\nB,C\nC,D\n", "planning/lines.csv": plan}
+    with pytest.raises(InputError, match=r"Only assumed to be halts: B\. Where"):
+        build(write_study(tmp_path, files), "train_events")
+    write_study(tmp_path, {"planning/lines.csv": csv({**SINGLE, "return_minute": 15})})
+    events, *frames = build(tmp_path, "train_events", *GROUND)
+    log, ground = Log(), Ground(*frames, open_study(tmp_path).settings)
+    roll_out(build(tmp_path, "line_plans"), ground, events.clear(), log)
+    assert "Only assumed to be halts: B, C." in log.findings[0].message
+
+
 def test_a_passing_train_stops_for_an_earlier_row_across_midnight(roll):
     first = {"line": "S", "route": "D > A", "stops": "none", "times": "C 10 | B 10 | A 10"}
     second = {**first, "route": "A > D", "times": "B 10 | C 10 | D 10", "departure": "23:50"}

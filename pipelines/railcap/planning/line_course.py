@@ -111,6 +111,17 @@ def takes_passengers(plan: LinePlan) -> bool:
     return (plan.row["category"] or "").casefold() not in WITHOUT_PASSENGERS
 
 
+def assumed_halts(ground: Ground, points: Collection[str]) -> str:
+    """A hint to add to a message, where some of the points may really be crossing stations."""
+    halts = ground.points.filter(kind="halt", kind_source="assumed")["point"]
+    if not (own := sorted(set(halts).intersection(points))):
+        return ""
+    return (
+        f" Only assumed to be halts: {', '.join(own)}. Where trains can cross, give the kind "
+        "station in network/points."
+    )
+
+
 def courses(plan: LinePlan, ground: Ground) -> tuple[Course, Course, set[str] | None]:
     """Out, back, and the crossing stations if the row names them. Raises all that is wrong."""
     names = _Names(plan, ground)
@@ -150,6 +161,7 @@ def courses(plan: LinePlan, ground: Ground) -> tuple[Course, Course, set[str] | 
     crossings = None if plan.crossings is None else set(names.on_route("crossings", plan.crossings))
     names.problems += [
         f"crossings names {point}, which is a {kinds[point]}. Trains cross only at stations."
+        + assumed_halts(ground, [point])
         for point in sorted(crossings or ())
         if kinds[point] not in ("station", "junction")
     ]

@@ -11,7 +11,7 @@ from railcap.findings import Log, Where
 from railcap.names import Matcher
 from railcap.planning.crossings import Placed, Series, SingleTrack
 from railcap.planning.ground import Ground
-from railcap.planning.line_course import Course, courses, takes_passengers
+from railcap.planning.line_course import Course, assumed_halts, courses, takes_passengers
 from railcap.readers.line_plan_cells import LinePlan, Way, parse_plan, place, refusal
 from railcap.readers.runs import CATEGORIES
 from railcap.tables.timetable import TIMETABLE_CALLS, TIMETABLE_TRAINS, TRAIN_FACTS
@@ -157,12 +157,13 @@ def _report(plan: LinePlan, placed: Placed, ground: Ground, log: Log) -> None:
         message = f"{place(plan.row)} waits for crossings: {'; '.join(placed.waits)}."
         log.info("crossing_waits", message, **where)
     if failures := placed.failures:
+        points = {call.point for series in placed.series for call in series.calls}
         more = f"; and {len(failures) - _MOST_NAMED} more" if failures[_MOST_NAMED:] else ""
         message = (
             f"{place(plan.row)}: no waits of up to {ground.settings.line_plans.max_wait_min:g} min "
             f"were found that place its crossings. These clash: {'; '.join(failures[:_MOST_NAMED])}"
             f"{more}. Its trains keep their planned times. Change its minutes, or allow another "
-            "crossing station."
+            "crossing station." + assumed_halts(ground, points)
         )
         log.warning("crossing_not_placed", message, **where)
 
