@@ -76,6 +76,12 @@ def test_trains_follow_at_the_longest_sections_headway(crossing):
     assert found.more_trains == 7
 
 
+def test_a_repeat_after_the_window_is_not_counted_in_it(crossing):
+    found = find_paths(crossing, PathRequest("A", "D", like="1", max_wait_min=0, every_min=40))
+    # 6:17, 6:24, 6:31 and 6:38 fit, and of their repeats only 6:57 leaves before 7:00.
+    assert found.more_trains == 5
+
+
 def test_the_blocking_section_is_named(tmp_path):
     result = line(tmp_path, [MODEL, "2 Os: C 5:50, B 8:00"])
     found = find_paths(result, PathRequest("A", "D", like="1"))

@@ -47,11 +47,11 @@ def with_parameters(
         apart = key in changes and key != kind.casefold()
         rows.append({"written": name, "category": name if apart else kind, **values})
         if key not in kinds and key not in changes:
-            unknown.append(name or "(none)")
+            unknown.append(name or "trains without a category")
     if unknown:
         log.info(
             "delay_category_assumed",
-            f"The delay simulation counts these categories as {FALLBACK}: "
+            f"The delay simulation counts these as {FALLBACK}: "
             f"{', '.join(unknown[:10])}{', …' if len(unknown) > 10 else ''}. "
             "To rate one by itself, give it parameters under [delays.categories.<name>].",
             amount=len(unknown),

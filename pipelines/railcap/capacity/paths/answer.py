@@ -94,6 +94,7 @@ class _Finder:
         self.repeats = [
             index * period_s // STEP_S for index in range(-(-span.length_s // period_s))
         ]
+        self._window_slots = -(-(span.start + span.length_s - origin_s) // STEP_S)
         slots = self.departures + self.repeats[-1] + self.most_lost + 2
         self.obstacles = Obstacles(
             scene, list(zip(self.runs, self.legs, strict=True)), origin_s, slots
@@ -165,6 +166,12 @@ class _Finder:
                 paths.append(search.path(slots[0]))
                 obstacles = self.with_path(obstacles, paths[-1])
             found += paths
+
+    def trains_in_window(self, paths: Sequence[Path]) -> int:
+        """Where the period does not divide the window, a last repeat may leave after its end."""
+        return sum(
+            path[0].slot + shift < self._window_slots for path in paths for shift in self.repeats
+        )
 
     def blocking_section(self) -> str:
         """The first section that no departure gets through."""
@@ -260,7 +267,7 @@ def find_paths(result: Result, request: PathRequest) -> FreePaths:
         pl.DataFrame(summaries, _OPTIONS, orient="row"),
         pl.DataFrame(events, _EVENTS, orient="row"),
         pl.DataFrame(finder.events(0, packed), _EVENTS, orient="row"),
-        len(packed) * len(finder.repeats),
+        finder.trains_in_window(packed),
         None if options else finder.blocking_section(),
         _notes(scene, finder) + ([] if options else _longer_wait(scene, request, window)),
     )
