@@ -186,3 +186,18 @@ def test_kilometres_that_start_again_give_no_distances(read):
     feed, log = read("km,train,1\n0,A,6:00\n13,B,6:10\n2,C,6:15\n")
     assert feed.calls["shape_km"].to_list() == [None] * 3
     assert [(found.code, found.row_number) for found in log.findings] == [("km_not_used", 1)]
+
+
+def test_a_train_without_seats_stops_for_no_passenger(read):
+    feed, _ = read(
+        "train,category,headway_class,point,arrival,departure\n"
+        "1,Sv,,A,,6:00\n1,Os,,B,6:05,6:06\n1,Sv,,C,6:10,6:11\n1,,,D,6:15,\n"
+        "2,,freight_fast,A,,7:00\n2,,,B,7:05,\n"
+        "Pn 3,,,A,,8:00\nPn 3,,,B,8:05,\n"
+        "R9,,,A,,9:00\nR9,,,B,9:05,\n"
+    )
+    assert feed.trips["category"].to_list() == ["Sv", None, "Pn", None]
+    assert feed.calls["stops"].all()
+    assert feed.calls.filter("serves_passengers")["trip_id", "stop_id"].rows() == [
+        ("1", "B"), ("1", "C"), ("R9", "A"), ("R9", "B"),
+    ]  # fmt: skip

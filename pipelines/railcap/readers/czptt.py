@@ -19,8 +19,6 @@ CATEGORIES = {
     "11": "Os", "C1": "Ex", "C2": "R", "C3": "Sp", "C4": "Sv",
     "C5": "Nex", "C6": "Pn", "C7": "Mn", "C8": "Lv",
 }  # fmt: skip
-_FREIGHT = ["Nex", "Pn", "Mn"]
-_NO_SEATS = ["Sv", "Lv", *_FREIGHT]
 
 _BATCH_BYTES = 8_000_000
 _WORKERS = 2
@@ -42,7 +40,7 @@ def read_czptt(file: InputFile, settings: Settings, log: Log) -> feed.Feed:
     paths = settle_calendars(messages, label, log)
     calls = _calls(locations.join(paths.select("file", "path"), on="file", maintain_order="left"))
     calls = _split_at_buses(_reject_unusable(calls, paths, label, log), label, log)
-    if not calls["category"].is_in(_FREIGHT).any():
+    if not calls["category"].is_in(feed.FREIGHT).any():
         message = (
             "The national timetable holds no freight trains, so its occupancy is a lower bound. "
             "Freight can be added as a second timetable of the scenario."
@@ -143,7 +141,7 @@ def _calls(locations: pl.DataFrame) -> pl.DataFrame:
             | pl.col("for_operations")
             | (departure > arrival).fill_null(False),
             serves_passengers=pl.col("for_passengers")
-            & ~pl.col("category").is_in(_NO_SEATS).fill_null(False),
+            & ~pl.col("category").is_in(feed.NO_SEATS).fill_null(False),
         )
     )
 

@@ -6,6 +6,9 @@ from typing import Literal
 
 import polars as pl
 
+FREIGHT = ("Nex", "Pn", "Mn")
+NO_SEATS = ("Sv", "Lv", *FREIGHT)
+
 STOPS = pl.Schema(
     {
         "stop_id": pl.String(),

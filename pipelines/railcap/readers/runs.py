@@ -14,7 +14,7 @@ from rapidfuzz.distance import OSA
 from railcap import names
 from railcap.clock import DAY_S, format_time
 from railcap.findings import Log
-from railcap.readers.feed import CALLS, SERVICES, STOPS, TRIPS, Feed
+from railcap.readers.feed import CALLS, NO_SEATS, SERVICES, STOPS, TRIPS, Feed
 from railcap.readers.headers import vocabulary
 
 DAILY = "1111111"
@@ -92,6 +92,12 @@ def weekdays(text: str | None) -> str | None:
     return "".join("01"[day in days] for day in range(1, 8))
 
 
+def category_in(train: str) -> str | None:
+    """The known category before a train's number, as in `Pn 62130`."""
+    match = re.fullmatch(r"([a-zA-Z]+)(?:\.? \d+|\d{3,})", train)
+    return _CATEGORIES.get(match[1].casefold()) if match else None
+
+
 def bad_days(text: str) -> str:
     return f"days is {text!r}. Write weekdays from 1 (Monday) to 7, such as 1-5, 67 or Mo-Fr."
 
@@ -125,11 +131,11 @@ def build_feed(
         calls += [
             (
                 *(trip_id, seq, stops[names.key(call.point)]["stop_id"], *times),
-                *(call.stop != "no", call.stop == "yes", call.train, _category(call.category)),
+                *(call.stop != "no", serves, call.train, _category(call.category)),
                 *(km, call.row_number),
             )
-            for seq, (call, times, km) in enumerate(
-                zip(run.calls, timed, _hops_km(run), strict=True), 1
+            for seq, (call, times, serves, km) in enumerate(
+                zip(run.calls, timed, _serving(run), _hops_km(run), strict=True), 1
             )
         ]
     if not runs and not log.errors:
@@ -143,6 +149,19 @@ def build_feed(
         pl.DataFrame(services, schema=SERVICES),
         len(runs),
     )
+
+
+def _serving(run: Run) -> list[bool]:
+    """Whether each call is for passengers: a stop at which a train with seats arrives or leaves."""
+    is_goods = (run.facts["headway_class"] or "").startswith(("freight", "light_engine"))
+    onward = [
+        not is_goods and _category(call.category or run.facts["category"]) not in NO_SEATS
+        for call in run.calls
+    ]
+    return [
+        call.stop == "yes" and (arrives or leaves)
+        for call, arrives, leaves in zip(run.calls, [False, *onward], onward, strict=False)
+    ]
 
 
 def _hops_km(run: Run) -> list[float | None]:

@@ -40,6 +40,7 @@ class _Timetable:
     label: str
     feed: Feed
     patterns: Future[pl.DataFrame]
+    has_errors: bool
 
     @cached_property
     def uncertainty_s(self) -> int:
@@ -57,8 +58,10 @@ def read_timetables(study: Study, log: Log) -> tuple[pl.DataFrame, ...]:
     for file in dict.fromkeys(file for own in study.scenarios for file in own.timetables):
         if not file.is_missing_download:
             with log.catching():
+                errors = len(log.errors)
                 feed = read_feed(file, study.settings, log)
-                read[file] = _Timetable(file.label, feed, pool.submit(stop_patterns, feed))
+                patterns = pool.submit(stop_patterns, feed)
+                read[file] = _Timetable(file.label, feed, patterns, len(log.errors) > errors)
     pool.shutdown(wait=False)
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     for position, scenario in enumerate(study.scenarios):
@@ -124,14 +127,15 @@ def _scenario(
     first_pattern = 0
     for number, (timetable, own) in enumerate(zip(timetables, days, strict=True), start=1):
         feed = timetable.feed
-        if own.trains.is_empty():
+        # With errors, the date's trains may be among those left out.
+        if own.trains.is_empty() and not timetable.has_errors:
             report = log.warning if any(other.trains.height for other in days) else log.error
             message = (
                 f"No train runs on {date or 'any day'}. Its trains run {service_day.period(feed)}. "
                 "Choose a date on which they do."
             )
             report("no_trains_on_date", message, file=timetable.label)
-        elif scenario.date:
+        elif scenario.date and not timetable.has_errors:
             _warn_if_thin(timetable, own, scenario.date, log)
         summary = {
             "file": timetable.label,

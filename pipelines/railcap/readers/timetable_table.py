@@ -13,7 +13,17 @@ from railcap.readers.joining import join_columns
 from railcap.readers.layouts import TIMETABLE
 from railcap.readers.printed import printed_columns
 from railcap.readers.rows import report
-from railcap.readers.runs import DAILY, FACTS, Call, Run, after, bad_days, build_feed, weekdays
+from railcap.readers.runs import (
+    DAILY,
+    FACTS,
+    Call,
+    Run,
+    after,
+    bad_days,
+    build_feed,
+    category_in,
+    weekdays,
+)
 from railcap.readers.tabular import read_rows
 from railcap.settings import Settings
 from railcap.study import InputFile
@@ -55,6 +65,7 @@ def _runs(rows: pl.DataFrame, log: Log) -> list[Run]:
 def _run(rows: list[Row], days: str | None, log: Log) -> Run:
     train = rows[0]["train"]
     facts = {name: next(filter(None, (row[name] for row in rows)), None) for name in FACTS}
+    facts["category"] = facts["category"] or category_in(train)
     run = Run(train, days or DAILY, facts, is_faulty=not days or any(r["is_faulty"] for r in rows))
     for name in FACTS[1:]:
         if other := next((row for row in rows if row[name] not in (None, 0, facts[name])), None):
