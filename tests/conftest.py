@@ -9,6 +9,7 @@ from filelock import FileLock
 import railcap
 from railcap import bundled
 from railcap.cli import main
+from railcap.findings import Log
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -65,3 +66,11 @@ def national(shared, built_once):
     """The whole Czech railway on 2026-03-11."""
     source, points = shared("data/czech/czptt-2026.zip"), shared("data/czech/SR70-2025-12-14.csv")
     return built_once("national", source, date=dt.date(2026, 3, 11), points=points)
+
+
+@pytest.fixture
+def found(monkeypatch):
+    """The findings of what a test builds, by code."""
+    log = Log()
+    monkeypatch.setattr("support.Log", lambda: log)
+    return lambda code: [finding for finding in log.findings if finding.code == code]

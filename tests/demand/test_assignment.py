@@ -4,7 +4,6 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from railcap.findings import Log
 from railcap.network.geometry import air_km
 from support import build, rows, timetable, write_study
 
@@ -21,14 +20,6 @@ def study(folder, trains, commuting="A,C,100", toml="", **more):
     return write_study(
         folder, files | {f"{k.replace('_', '/', 1)}.csv": v for k, v in more.items()}
     )
-
-
-@pytest.fixture
-def found(monkeypatch):
-    """The findings of what a test builds, by code."""
-    log = Log()
-    monkeypatch.setattr("support.Log", lambda: log)
-    return lambda code: [finding for finding in log.findings if finding.code == code]
 
 
 def assert_balanced(flows, journeys):

@@ -168,7 +168,7 @@ def test_turnover_finds_the_latest_year_in_the_month(tmp_path):
     assert rows(turnover, "year", "turnover", "strength") == [(2019, 1200, "medium")]
 
 
-def test_trains_counted_in_several_years_get_the_mean_of_the_latest(tmp_path):
+def test_trains_counted_in_several_years_get_the_mean_of_the_latest(tmp_path, found):
     counts = """
         train,point,rok,měsíc,boardings,alightings
         1,A,2023,3,500,0
@@ -180,3 +180,4 @@ def test_trains_counted_in_several_years_get_the_mean_of_the_latest(tmp_path):
     """
     loads = build(study(tmp_path, counts), "train_loads")
     assert rows(loads, "from_point", "passengers") == [("A", 20)]
+    assert [finding.amount for finding in found("counts_superseded")] == [2]

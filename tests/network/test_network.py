@@ -186,3 +186,28 @@ def test_printed_kilometres_give_the_lengths_that_are_not_declared(tmp_path, sep
     }
     # A quarter of the way, in a quarter of its 4 min.
     assert rows(events, "arrival_s", train="3", point="Beta") == [(7 * 3600 + 60,)]
+
+
+def test_a_correction_that_skips_points_is_a_warning(tmp_path, found):
+    files = {
+        "study.toml": '[scenarios.more]\nnetwork = "network/more"\n',
+        "timetables/t.csv": timetable(LOCAL),
+        "network/more/links.csv": "from,to,tracks\nB,A,2\nD,B,2\n",
+    }
+    assert pairs(build(write_study(tmp_path, files), "links")) == {"AB", "BC", "CD", "BD"}
+    assert [finding.row_number for finding in found("link_bypasses")] == [3]
+
+
+def test_lengths_in_metres_are_a_warning(tmp_path, found):
+    links = "from,to,length_km\nA,B,900\nB,C,5400\nC,D,6\n"
+    files = {"timetables/t.csv": timetable(LOCAL), "network/links.csv": links}
+    build(write_study(tmp_path, files), "links")
+    assert [(own.row_number, own.amount) for own in found("link_too_long")] == [(3, 2)]
+
+
+def test_a_timetable_s_only_train_is_faulted_once(tmp_path):
+    study = write_study(tmp_path, {"timetables/t.csv": timetable("1 Os: A 6:10, B 6:05")})
+    with pytest.raises(InputError) as raised:
+        build(study, "links")
+    assert "runs backwards" in str(raised.value)
+    assert "No train runs" not in str(raised.value)

@@ -11,6 +11,7 @@ from railcap.findings import Log
 from railcap.network import inference
 from railcap.network.geometry import air_km
 from railcap.network.graph import Graph
+from railcap.network.link_doubts import warn_of_bypasses, warn_of_lengths
 from railcap.network.points import find_point, has_own_links, point_matcher
 from railcap.settings import NetworkSettings
 from railcap.tables.network import NAMED_LINKS
@@ -33,6 +34,12 @@ def name_links(
     """The `named_links` table."""
     links = _declared(declared_links, named_points, aliases, log)
     patterns = timetable_patterns.join(stop_points, on="stop_id", maintain_order="left")
+    corrections = [
+        row
+        for row in links.values()
+        if row["link_source"] == "declared" and (row["is_override"] or network.infer_missing)
+    ]
+    warn_of_bypasses(corrections, patterns, log)
     hops = inference.hops(patterns, named_points)
     seen = {frozenset((hop.one, hop.other)): hop for hop in hops}
     if not has_own_links(declared_links, network):
@@ -40,6 +47,7 @@ def name_links(
             ends = {"from_point": hop.one, "to_point": hop.other}
             links.setdefault(frozenset(ends.values()), {**ends, "link_source": "inferred"})
     _lay(links, seen, named_points)
+    warn_of_lengths(links, seen, log)
     return NAMED_LINKS.rows({**row, "position": index} for index, row in enumerate(links.values()))
 
 

@@ -1,0 +1,64 @@
+"""Warns of links that the timetable makes unlikely."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from railcap.findings import Log
+from railcap.network.inference import Hop
+
+Row = dict[str, Any]
+
+_TOP_KMH = 400
+# Whole minutes can hide a minute of a hop's time, and a publisher's rounding another.
+_SLACK_S = 120
+
+
+def warn_of_lengths(
+    links: Mapping[frozenset[str], Row], hops: Mapping[frozenset[str], Hop], log: Log
+) -> None:
+    """Lengths in metres, or a point's wrong position, would pass for a very fast railway."""
+    doubtful = [
+        (link, hop.run_s)
+        for pair, link in links.items()
+        if (hop := hops.get(pair))
+        and hop.run_s is not None
+        and (link["length_km"] or 0) > _TOP_KMH * (hop.run_s + _SLACK_S) / 3600
+    ]
+    if doubtful:
+        link, run_s = max(doubtful, key=lambda found: found[0]["length_km"])
+        message = (
+            f"Links too long for their trains' times ({len(doubtful):,}), such as "
+            f"{link['from_point']} – {link['to_point']}: {link['length_km']:,.1f} km in "
+            f"{run_s / 60:.1f} min. Check that lengths are in km, and the points' lat and lon."
+        )
+        file, row_number = link.get("file"), link.get("row_number")
+        log.warning(
+            "link_too_long", message, file=file, row_number=row_number, amount=len(doubtful)
+        )
+
+
+def warn_of_bypasses(corrections: list[Row], patterns: pl.DataFrame, log: Log) -> None:
+    """A correction that names the ends of a longer stretch adds a link, and changes none."""
+    if not corrections:
+        return
+    calls = patterns.select("pattern_id", "seq", "point")
+    ends = pl.DataFrame(
+        [(index, link["from_point"], link["to_point"]) for index, link in enumerate(corrections)],
+        schema=["link", "point", "other"],
+        orient="row",
+    )
+    apart = (
+        ends.join(calls, on="point")
+        .join(calls, left_on=["pattern_id", "other"], right_on=["pattern_id", "point"])
+        .group_by("link", "pattern_id")
+        .agg(hops=(pl.col("seq") - pl.col("seq_right")).abs().min())
+        .filter(pl.col("hops") > 1)
+    )
+    for link in (corrections[index] for index in apart["link"].unique().sort()):
+        message = (
+            f"Trains list other points between {link['from_point']} and {link['to_point']}, so "
+            "this row is a link of its own beside theirs. To change their links, give each a row."
+        )
+        log.warning("link_bypasses", message, file=link["file"], row_number=link["row_number"])
