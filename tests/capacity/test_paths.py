@@ -1,6 +1,7 @@
 import random
 from itertools import pairwise, product
 
+import polars as pl
 import pytest
 
 from railcap import InputError
@@ -227,3 +228,20 @@ def test_a_path_is_saved_as_a_scenario(cli, tmp_path):
     assert conflicts.is_empty()
     status, printed = cli(*command)
     assert (status, "already has a scenario 'extra'" in printed) == (2, True)
+
+
+def test_paths_on_a_national_corridor_meet_no_train_on_single_track(national):
+    found = find_paths(national, PathRequest("Plzeň hl.n.", "Klatovy", window="daytime"))
+    assert found.more_trains >= 10
+    held = national.table("occupations").filter("both_directions")
+    columns = ("from_point", "to_point", "forward", "entry_s", "exit_s")
+    checked = 0
+    for _, path in found.packed.group_by("path"):
+        times = {point: both for point, *both in rows(path, "point", "arrival_s", "departure_s")}
+        along = held.filter(pl.col("from_point").is_in(times), pl.col("to_point").is_in(times))
+        for one, other, forward, entry_s, exit_s in rows(along, *columns):
+            if forward != (times[one] < times[other]):
+                (_, enters_s), (leaves_s, _) = sorted((times[one], times[other]))
+                assert leaves_s + 60 <= entry_s or exit_s + 60 <= enters_s
+                checked += 1
+    assert checked > 1000
