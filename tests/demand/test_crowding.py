@@ -130,3 +130,12 @@ def test_only_trains_without_a_count_are_modelled(tmp_path):
     assert rows(links, "train", "passengers", passengers_source="modelled") == rows(
         uncounted, "train", "passengers"
     )
+
+
+def test_the_seats_of_a_shipped_vehicle_are_assumed(tmp_path):
+    files = {
+        "timetables/t.csv": "train,point,arrival,departure,vehicle\n1,A,,6:00,814\n1,B,6:20,,\n",
+        "demand/counts.csv": "train,point,boardings,alightings\n1,A,90,0\n1,B,0,90\n",
+    }
+    crowding = build(write_study(tmp_path, files), "train_crowding")
+    assert rows(crowding, "seats", "seats_source", "standees") == [(84, "assumed", 6)]

@@ -75,7 +75,7 @@ def _formations(
     is_assumed = pl.lit(crowding.assumed_seats is not None)
     return (
         trains.select("train_id", vehicle, pl.col("units").fill_null(1))
-        .join(vehicles["vehicle", "seats", "standing"], on="vehicle", how="left")
+        .join(vehicles["vehicle", "source", "seats", "standing"], on="vehicle", how="left")
         .select(
             "train_id",
             "units",
@@ -84,9 +84,9 @@ def _formations(
             .then("standing")
             .when(is_assumed)
             .then(pl.lit(crowding.assumed_standing, pl.Int64)),
-            seats_source=pl.when(is_known)
+            seats_source=pl.when(is_known & (pl.col("source") == "declared"))
             .then(pl.lit("declared"))
-            .when(is_assumed)
+            .when(is_known | is_assumed)
             .then(pl.lit("assumed")),
         )
     )

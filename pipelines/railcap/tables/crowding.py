@@ -22,7 +22,11 @@ _CROWDING = {
     "units": whole("Its coupled units; 1 if the timetable gives none.", ge=1),
     "seats": whole("Seats in all its units.", null=True, ge=0),
     "standing": whole("Standing places in all its units.", null=True, ge=0),
-    "seats_source": text("Assumed where they come from [crowding].", null=True, of=SOURCES),
+    "seats_source": text(
+        "Assumed where they come from [crowding], or from a vehicle that the study does not list.",
+        null=True,
+        of=SOURCES,
+    ),
     "load_factor": number("Passengers over seats.", null=True, ge=0),
     "standees": number("Passengers without a seat.", null=True, ge=0),
     "crowding": text(
