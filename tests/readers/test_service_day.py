@@ -183,3 +183,14 @@ def test_septa_has_a_train_for_each_number_and_none_coupled(shared):
     result = read(shared("data/gtfs/septa-rail-2018.zip"))
     assert result.trains.select("train", "service_day").is_unique().all()
     assert result.calls["coupled_to"].is_null().all()
+
+
+def test_a_train_that_two_timetables_list_is_a_warning(tmp_path):
+    files = {
+        "all.csv": TABLE
+        + "1,Os,A,,6:00,\n1,Os,B,6:10,6:11,\n1,Os,C,6:20,,\n2,Os,A,,7:00,\n2,Os,B,7:10,,\n",
+        "part.csv": TABLE + "1,Os,B,,6:11,\n1,Os,C,6:20,,\n2,Pn,A,,8:00,\n2,Pn,B,8:10,,\n",
+        "study.toml": '[scenarios.both]\ntimetable = ["all.csv", "part.csv"]',
+    }
+    finding = read(write(tmp_path, files)).found["train_in_two_timetables"]
+    assert (finding.file, finding.amount) == ("part.csv", 1)

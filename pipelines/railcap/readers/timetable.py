@@ -5,6 +5,7 @@ from collections import defaultdict
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 
 import polars as pl
 
@@ -124,6 +125,7 @@ def _scenario(
         return frames
 
     days = [_day(timetable, day, date, log) for timetable in timetables]
+    _warn_of_copies(timetables, days, log)
     first_pattern = 0
     for number, (timetable, own) in enumerate(zip(timetables, days, strict=True), start=1):
         feed = timetable.feed
@@ -201,6 +203,20 @@ def _day(timetable: _Timetable, day: dt.date, date: dt.date | None, log: Log) ->
         )
         log.warning("identical_times", message, file=timetable.label, amount=pairs.height)
     return whole
+
+
+def _warn_of_copies(timetables: list[_Timetable], days: list[Day], log: Log) -> None:
+    """Timetables are added together, so a train that two of them list takes the track twice."""
+    for (first, one), (second, other) in combinations(zip(timetables, days, strict=True), 2):
+        shared = other.calls.join(
+            one.calls, on=["train", "departure_s"], how="semi", maintain_order="left"
+        )["train"]
+        if count := shared.n_unique():
+            message = (
+                f"Trains that {first.label} has too, with the same number and time ({count:,}): "
+                f"{examples(shared)}. Each counts twice. Remove or filter out one listing."
+            )
+            log.warning("train_in_two_timetables", message, file=second.label, amount=count)
 
 
 def _warn_if_thin(timetable: _Timetable, own: Day, date: dt.date, log: Log) -> None:
