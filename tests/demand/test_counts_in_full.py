@@ -181,3 +181,19 @@ def test_trains_counted_in_several_years_get_the_mean_of_the_latest(tmp_path, fo
     loads = build(study(tmp_path, counts), "train_loads")
     assert rows(loads, "from_point", "passengers") == [("A", 20)]
     assert [finding.amount for finding in found("counts_superseded")] == [2]
+
+
+def test_counts_go_to_the_passenger_train_of_two_with_one_number(tmp_path):
+    folder = study(
+        tmp_path,
+        HEAD + "1,A,10,0\n1,B,0,10\n",
+        study='[scenarios.both]\ntimetable = ["timetables/base.csv", "freight.csv"]',
+    )
+    write_study(folder, {"freight.csv": timetable("1 Pn: A 8:00, D 8:40")})
+    assert rows(build(folder, "train_loads"), "entry_s", "passengers") == [(6 * 3600, 10)]
+
+
+def test_a_total_over_the_years_is_skipped(tmp_path):
+    counts = "úsek;rok;cestující\nA - B;2020;100\nA - B;2021;110\nA - B;Celkem;210\n"
+    read = build(study(tmp_path, counts), "section_counts")
+    assert rows(read, "year", "passengers") == [(2020, 100), (2021, 110)]

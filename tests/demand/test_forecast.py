@@ -61,6 +61,7 @@ def study(tmp_path):
         ((2015, "X.", "Pracovní den"), (2015, 10, "weekday", None)),
         ((2015, "červenec", "So - Ne"), (2015, 7, "weekend", None)),
         ((None, "2015-06", "Saturday"), (2015, 6, "saturday", None)),
+        ((None, "2015-06-01 00:00:00", None), (2015, 6, None, None)),
         ((None, None, None, "Srpen 2013 Ø Po-Pá"), (2013, 8, "weekday", None)),
         ((None, None, None, "10/2013"), (2013, 10, None, None)),
         ((2015, "jaro", "svátek", "AM"), (2015, None, "svatek", "jaro am")),

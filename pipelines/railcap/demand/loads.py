@@ -96,7 +96,10 @@ def _by_journey(
     """The rows that belong to each journey, keyed also by whether it repeats a later day's."""
     matched: dict[tuple[Journey, bool], list[Row]] = defaultdict(list)
     for train, rows in counts.items():
-        days = journeys.by_day(journeys.named(train))
+        runs = journeys.named(train)
+        # A freight train may bear a passenger train's number.
+        carrying = {run for run in runs if any(own["serves_passengers"] for own in events[run])}
+        days = journeys.by_day(carrying or runs)
         fits = [best_fit(day, {row["point"] for row in rows}, events) for day in days]
         amount = math.fsum(row["boardings"] for row in rows)
         left_out = f"so its {figure(amount)} passengers are left out of the loads."

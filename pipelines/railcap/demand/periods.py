@@ -39,6 +39,8 @@ def read_period(
     year: int | None, month: str | None, day_type: str | None, period: str | None = None
 ) -> Period:
     """What is not recognised is kept, so it is only ever compared with the same words."""
+    # A spreadsheet stores a typed 10/2019 as the first day of that month.
+    month = month and re.sub(r"^(\d{4}-\d\d)-01(?: 00:00:00)?$", r"\1", month)
     years = set(re.findall(_YEAR, f"{month} {period}"))
     if year is None and len(years) == 1:
         year = int(years.pop())

@@ -76,7 +76,8 @@ def data_rows(header: Header, log: Log) -> pl.DataFrame:
     rows = skip(rows, rule | units, "info", "row_skipped", "Skipped as part of the header: {}.")
     note = first.str.contains(NOTE) & (lacking | ~numeric)
     rows = skip(rows, note, "info", "row_skipped", "Skipped as a note: {}.")
-    total = pl.any_horizontal(cell.str.contains(TOTAL) for cell in (first, *labels))
+    keys = [at[name] for name in at if columns[name].identifies]
+    total = pl.any_horizontal(cell.str.contains(TOTAL) for cell in (first, *labels, *keys))
     total |= first.str.contains(_TOTAL_OF) & lacking
     rows = skip(rows, total, "info", "row_skipped", "Skipped as a total: {}.")
     prose = line.str.contains(_SENTENCE) & ~numeric & (lacking | (filled == 1))
