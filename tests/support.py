@@ -9,6 +9,7 @@ import duckdb
 
 import railcap
 from railcap.findings import Log
+from railcap.orchestration.changes import write_history
 from railcap.orchestration.step import sql_text
 from railcap.orchestration.steps import STEPS
 from railcap.study import open_study
@@ -107,5 +108,6 @@ def quick_result(source, *tables):
     """A result with just the named tables and those that they are built from."""
     target = Path(tempfile.mkdtemp(dir=_RESULTS.name)) / "quick.duckdb"
     with _built(source, ["settings", "scenarios", *tables], target.parent) as (warehouse, made):
-        warehouse.publish(made, target)
+        write_history(warehouse, target, keeps_changes=False)
+        warehouse.publish([*made, TABLES["run"], TABLES["changes"]], target)
     return railcap.open_result(target)

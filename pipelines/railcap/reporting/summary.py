@@ -64,16 +64,19 @@ def summarise(result: Result) -> Iterator[RenderableType]:
         trains, sections = result.query(_SIZE, [scenario]).row(0)
         when = f"{date:%Y-%m-%d}" if date else "no date (the timetable repeats)"
         when += " (the busiest Tuesday to Thursday)" if date and source != "declared" else ""
-        yield Text(
-            f"\nScenario {scenario}: {when}, {trains:,} trains, {sections:,} sections", "bold"
-        )
+        size = f"{_count(trains, 'train')}, {_count(sections, 'section')}"
+        yield Text(f"\nScenario {scenario}: {when}, {size}", "bold")
         yield from _scenario(result, scenario)
     yield from _changes(result)
     counts = dict(result.query("select severity, count(*) from findings group by all").iter_rows())
     yield Text(
-        f"\nFindings: {counts.get('warning', 0):,} warnings, {counts.get('info', 0):,} notes. "
-        "The dashboard lists them."
+        f"\nFindings: {_count(counts.get('warning', 0), 'warning')}, "
+        f"{_count(counts.get('info', 0), 'note')}. The dashboard lists them."
     )
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def _changes(result: Result) -> Iterator[RenderableType]:
