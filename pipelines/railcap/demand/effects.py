@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from railcap.demand.growth import Key, Row, listed
+from railcap.demand.growth import Row, listed
 from railcap.demand.periods import read_period
 from railcap.findings import Log
 from railcap.names import Matcher
+from railcap.readers.aliases import Key
 
 TREND = "trend"
 UNNAMED = "effects"

@@ -7,9 +7,10 @@ from math import fsum, prod
 import polars as pl
 
 from railcap.demand.effects import Effects
-from railcap.demand.growth import Row, listed, name_keys
+from railcap.demand.growth import Row, listed
 from railcap.demand.periods import read_period
 from railcap.findings import Log
+from railcap.readers.aliases import name_keys
 from railcap.settings.forecast import ForecastSettings
 from railcap.tables.forecast import PASSENGER_FORECAST, SEAT_OUTLOOK
 

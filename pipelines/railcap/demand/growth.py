@@ -1,21 +1,20 @@
 """Growth between known years, on what both of them cover."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from math import fsum
 from typing import Any
 
 import polars as pl
 
-from railcap import names
 from railcap.demand.periods import read_period
 from railcap.findings import Log
+from railcap.readers.aliases import Key, name_keys
 from railcap.settings.forecast import ForecastSettings
 from railcap.tables.forecast import PASSENGER_GROWTH
 
 Row = dict[str, Any]
-Key = Callable[[str | None], str]
 Parts = dict[tuple[str, ...], Row]
 
 _LISTED = 6
@@ -27,12 +26,6 @@ class _Series:
 
     head: Row
     years: dict[int, Parts] = field(default_factory=lambda: defaultdict(dict))
-
-
-def name_keys(aliases: Mapping[str, str]) -> Key:
-    """What all spellings and aliases of a name have in common."""
-    meant = {names.key(alias): names.key(name) for alias, name in aliases.items()}
-    return lambda name: meant.get(own := names.key(name or ""), own)
 
 
 def listed(texts: list[str]) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from railcap import names
 from railcap.demand.tally import Row
 from railcap.network.geometry import air_km
+from railcap.readers.aliases import name_keys
 
 # How far from a place a station may lie and still be taken as named after it.
 QUALIFIED_KM = 5
@@ -31,11 +32,10 @@ class Namesakes:
     """Places by the words with which their stations' names begin."""
 
     def __init__(self, places: Sequence[Row], aliases: Mapping[str, str]) -> None:
-        renamed = {names.key(alias): names.key(name) for alias, name in aliases.items()}
+        meant = name_keys(aliases)
         self._by_key: dict[str, list[Row]] = defaultdict(list)
         for place in places:
-            key = names.key(place["name"])
-            for spelling in {key, renamed.get(key, key)}:
+            for spelling in {names.key(place["name"]), meant(place["name"])}:
                 self._by_key[spelling].append(place)
 
     def of(self, station: Row) -> tuple[Row | None, list[Row]]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import polars as pl
 
@@ -11,7 +10,6 @@ from railcap.readers import layouts, ride
 from railcap.readers.archive import open_archive
 from railcap.readers.grid import parse_grids, read_grids
 from railcap.readers.headers import (
-    Column,
     Header,
     Layout,
     best_header,
@@ -27,11 +25,7 @@ from railcap.study import InputFile, Study
 from railcap.tables.counts import PERIOD, SECTION_COUNTS, STATION_COUNTS
 from railcap.tables.demand import TRAIN_COUNTS
 
-_SEATS = Column("amount", "seats offered, sedadla, počet sedadel, místa k sezení")
-_SECTIONS = replace(
-    layouts.SECTION_COUNTS, columns={**layouts.SECTION_COUNTS.columns, "seats": _SEATS}
-)
-_LAYOUTS = (layouts.TRAIN_COUNTS, layouts.STATION_COUNTS, _SECTIONS)
+_LAYOUTS = (layouts.TRAIN_COUNTS, layouts.STATION_COUNTS, layouts.SECTION_COUNTS)
 _EXCHANGE = ("boardings", "alightings")
 _EVERY = (
     r"(?i)^(?:(?:all|both)(?: (?:lines|routes|directions|ways|months))?|"
@@ -62,7 +56,7 @@ def read_station_counts(study: Study, log: Log) -> pl.DataFrame:
 
 
 def read_section_counts(study: Study, log: Log) -> pl.DataFrame:
-    frames = map(SECTION_COUNTS.conform, _files(study, _SECTIONS, log))
+    frames = map(SECTION_COUNTS.conform, _files(study, layouts.SECTION_COUNTS, log))
     ends = [name_key(end, study.settings) for end in ("from_point", "to_point")]
     rows = pl.concat([SECTION_COUNTS.empty(), *frames])
     return without_duplicates(rows, [*ends, *map(pl.col, PERIOD)], SECTION_COUNTS.key, log)
@@ -100,10 +94,10 @@ def _read(
         header = find_header(header.grid, layouts.TRAIN_COUNTS, settings)
     if not header.is_complete:
         check_header(header, settings, opening)
-    kind = header.layout if header.layout in _LAYOUTS else _SECTIONS
+    kind = header.layout if header.layout in _LAYOUTS else layouts.SECTION_COUNTS
     if kind is layout:
         with log.catching():
-            read = read_sections if layout is _SECTIONS else read_rows
+            read = read_sections if layout is layouts.SECTION_COUNTS else read_rows
             return read(header, settings, log)
     return None
 

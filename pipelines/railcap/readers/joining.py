@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from railcap import names
 from railcap.clock import DAY_S, format_time
 from railcap.findings import Log
+from railcap.readers.aliases import name_keys
 from railcap.readers.runs import DAILY, Call, Run, timed_calls
 from railcap.settings import Settings
 
@@ -16,10 +16,10 @@ _LONGEST_STAND_S = 3600
 
 def join_columns(columns: Sequence[Run], settings: Settings, log: Log) -> list[Run]:
     """Columns with the same number and days are one train. `days` is empty where not printed."""
-    aliases = {names.key(alias): names.key(name) for alias, name in settings.aliases.items()}
+    key = name_keys(settings.aliases)
 
     def point(call: Call) -> str:
-        return aliases.get(names.key(call.point), names.key(call.point))
+        return key(call.point)
 
     printed_days: dict[str, set[str]] = defaultdict(set)
     for run in columns:

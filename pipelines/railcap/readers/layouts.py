@@ -183,6 +183,7 @@ SECTION_COUNTS = Layout(
             "amount", "load, count, cestující, počet cestujících, osob, frekvence, obsazení", True
         ),
         **_PERIOD,
+        "seats": Column("amount", "seats offered, sedadla, počet sedadel, místa k sezení"),
     },
     counts.SECTION_COUNTS,
 )

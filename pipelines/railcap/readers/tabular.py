@@ -7,9 +7,9 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from railcap import names
 from railcap.findings import Log
 from railcap.readers import cells
+from railcap.readers.aliases import name_keys
 from railcap.readers.grid import read_grids
 from railcap.readers.headers import Column, Header, Layout, best_header, check_header, fold
 from railcap.readers.rows import data_rows, report
@@ -177,11 +177,10 @@ def _add_schema_faults(values: pl.DataFrame, layout: Layout, faults: dict[str, p
 
 def name_key(column: str, settings: Settings) -> pl.Expr:
     """What all spellings and aliases of the names in a column have in common."""
-    aliases = {names.key(alias): names.key(name) for alias, name in settings.aliases.items()}
+    key = name_keys(settings.aliases)
 
     def keys(texts: pl.Series) -> pl.Series:
-        own = {text: names.key(text) for text in texts.drop_nulls().unique()}
-        meant = {text: aliases.get(key, key) for text, key in own.items()}
+        meant = {text: key(text) for text in texts.drop_nulls().unique()}
         return texts.replace_strict(meant, default=None, return_dtype=pl.String)
 
     return pl.col(column).map_batches(keys, return_dtype=pl.String)
