@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from railcap.findings import InputError
 from railcap.planning.ground import Ground
+from railcap.readers.feed import NO_SEATS
 from railcap.readers.line_plan_cells import Amounts, LinePlan, refusal
 
-WITHOUT_PASSENGERS = ("nex", "pn", "mn", "lv", "sv")
 _SHORTEST_RUN_S = 30
 
 
@@ -108,7 +108,7 @@ def _shared(total_s: int, weights: Sequence[float]) -> list[int]:
 
 
 def takes_passengers(plan: LinePlan) -> bool:
-    return (plan.row["category"] or "").casefold() not in WITHOUT_PASSENGERS
+    return (plan.row["category"] or "").casefold() not in map(str.casefold, NO_SEATS)
 
 
 def assumed_halts(ground: Ground, points: Collection[str]) -> str:
