@@ -9,11 +9,20 @@ DASHBOARDS = bundled.folder("dashboards")
 PAGES = sorted(path.stem for path in (DASHBOARDS / "app_pages").glob("[!_]*.py"))
 
 
+def app_on(page, /, **parameters):
+    """The app on a page, or on the one it opens with, showing what RAILCAP_RESULTS names."""
+    app = AppTest.from_file(DASHBOARDS / "app.py", default_timeout=120)
+    app.query_params.update(parameters)
+    if page:
+        app.switch_page(f"app_pages/{page}.py")
+    app.run()
+    assert not app.exception, [fault.value for fault in app.exception]
+    return app
+
+
 def views(page, lang, **parameters):
     """The app on a page, then on each further view that the page switches between."""
-    app = AppTest.from_file(DASHBOARDS / "app.py", default_timeout=120)
-    app.query_params.update(lang=lang, **parameters)
-    app.switch_page(f"app_pages/{page}.py").run()
+    app = app_on(page, lang=lang, **parameters)
     yield app
     for switch in app.main.button_group:
         if (switch.key or "").endswith(".view"):

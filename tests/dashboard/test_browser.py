@@ -141,6 +141,13 @@ def test_a_table_downloads_unrounded_with_decimal_commas(tab, go, result):
     assert float(f"{whole}.{fraction}") == pytest.approx(fullest(result, "hrbek", "day"))
 
 
+def test_a_what_if_shows_before_and_after_and_stays_in_the_url(tab, go):
+    main = go("what_if")
+    main.locator(".st-key-what_if_add button:visible").click()
+    expect(main).to_contain_text(EN.text("comparison.chart"))
+    expect(tab).to_have_url(re.compile("[?&]edits=.*add_line"))
+
+
 def test_usage_statistics_are_switched_off(tab, go):
     frames = []
     tab.on("websocket", lambda socket: socket.on("framereceived", lambda data: frames.append(data)))

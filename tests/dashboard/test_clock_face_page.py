@@ -1,7 +1,6 @@
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from railcap import bundled
+from page_support import app_on
 from railcap.reporting.language import catalogue
 
 
@@ -16,10 +15,7 @@ from railcap.reporting.language import catalogue
 )
 def test_each_view_has_its_own_described_tables(example, monkeypatch, show, heading):
     monkeypatch.setenv("RAILCAP_RESULTS", str(example("hradec-pardubice").path))
-    app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
-    app.query_params.update(lang="cs", show=show)
-    app.switch_page("app_pages/clock_face.py").run()
-    assert not app.exception
+    app = app_on("clock_face", lang="cs", show=show)
     assert app.subheader[0].value == heading
     columns = {column for table in app.dataframe for column in table.value.columns}
     assert columns

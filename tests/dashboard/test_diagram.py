@@ -3,9 +3,8 @@ from itertools import pairwise
 
 import polars as pl
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from railcap import bundled
+from page_support import app_on
 from railcap.reporting import corridor, diagram_compressed, diagram_data, diagram_sheet
 from railcap.reporting.diagram import diagram
 from railcap.reporting.diagram_data import Span
@@ -58,11 +57,7 @@ def view(tmp_path_factory):
 def visit(view, monkeypatch):
     def open_page(**parameters):
         monkeypatch.setenv("RAILCAP_RESULTS", str(view.result.path))
-        app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
-        app.query_params.update(parameters)
-        app.switch_page("app_pages/diagram.py").run()
-        assert not app.exception
-        return app
+        return app_on("diagram", **parameters)
 
     return open_page
 

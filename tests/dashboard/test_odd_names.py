@@ -19,6 +19,11 @@ SCRIPT, FORMULA, BOLD = NAMES = ("<script>alert(1)</script>", "=1+1", "O'Neil **
 PROSE = {"markdown", "caption", "info", "warning", "success", "error", "header", "subheader"}
 # These have nothing to say of a station in this study.
 NAMELESS = {"changes", "findings", "forecast"}
+# Changes the page as the browser's Forward button does, without loading the app again.
+TURN_TO = """path => {
+    history.pushState({}, "", path);
+    dispatchEvent(new PopStateEvent("popstate"));
+}"""
 
 
 def study():
@@ -113,8 +118,10 @@ def test_names_are_escaped_in_prose_charts_and_downloads(odd, monkeypatch, page)
 def test_a_browser_shows_the_names_as_they_are_written(tab, odd):
     with serving(odd) as server:
         main = tab.get_by_test_id("stMain")
+        tab.goto(server.url)
+        settle(tab)
         for page in PAGES:
-            tab.goto(f"{server.url}/{'' if page == 'overview' else page}")
+            tab.evaluate(TURN_TO, "/" if page == "overview" else f"/{page}")
             title = Language("en").text(f"{page}.title")
             expect(main.locator("h2").first).to_have_text(title)
             settle(tab)

@@ -4,9 +4,9 @@ import json
 import math
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from railcap import bundled, open_result
+from page_support import app_on
+from railcap import open_result
 from railcap.network.track_counts import _in_words
 from railcap.reporting import section
 from railcap.reporting.language import Language
@@ -70,12 +70,7 @@ def path(tmp_path_factory):
 def visit(monkeypatch, path):
     def open_page(page=None, result=path, **parameters):
         monkeypatch.setenv("RAILCAP_RESULTS", str(result))
-        app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
-        app.query_params.update(parameters)
-        if page:
-            app.switch_page(f"app_pages/{page}.py")
-        app.run()
-        assert not app.exception
+        app = app_on(page, **parameters)
         assert not app.error
         return app
 

@@ -3,9 +3,8 @@
 import json
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from railcap import bundled
+from page_support import app_on
 from support import run, timetable, write_study
 
 # Train 1 takes 10 min a section. Trains cross at B only. D and E are a railway of their own.
@@ -33,11 +32,7 @@ def single(tmp_path_factory):
 def visit(monkeypatch):
     def open_page(path, **parameters):
         monkeypatch.setenv("RAILCAP_RESULTS", str(path))
-        app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
-        app.query_params.update(parameters)
-        app.switch_page("app_pages/paths.py").run()
-        assert not app.exception
-        return app
+        return app_on("paths", **parameters)
 
     return open_page
 

@@ -1,9 +1,8 @@
 import json
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from railcap import bundled
+from page_support import app_on
 from railcap.orchestration import what_if
 from support import quick_result, timetable, write_study
 
@@ -21,11 +20,7 @@ def bare(tmp_path_factory):
 def visit(monkeypatch, bare):
     def open_page(**parameters):
         monkeypatch.setenv("RAILCAP_RESULTS", str(bare.path))
-        app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
-        app.query_params.update(window="am_peak", **parameters)
-        app.switch_page("app_pages/what_if.py").run()
-        assert not app.exception
-        return app
+        return app_on("what_if", window="am_peak", **parameters)
 
     return open_page
 
