@@ -88,7 +88,8 @@ def chart(language: Language, network: Network, rows: pl.DataFrame) -> go.Figure
         network_map.add_lines(figure, chosen, colour, _WIDTHS[size], dash)
         figure.data[-1].opacity = 0.8
     _add_legend(language, figure, rows, breaks, set(sizes))
-    network_map.frame(language, figure, replace(network, links=_pieces(arcs)), network.points, ())
+    drawn, places = replace(network, links=_pieces(arcs)), network.points
+    network_map.frame(language, figure, drawn, places, (), needed=places.height)
     tips = charts.hover(language, rows, "relation", ["commuters", "verdict", "reason"])
     spots = arcs[:, 3:-2:3]
     figure.add_scatter(

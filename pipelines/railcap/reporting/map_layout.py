@@ -141,18 +141,26 @@ def _stack(xy: Floats, floating: list[tuple[Indices, Floats]]) -> None:
 
 
 def labels(
-    named: Iterable[tuple[str, float, float]], ink: Floats, size: tuple[int, int], most: int
+    named: Iterable[tuple[str, float, float]],
+    ink: Floats,
+    size: tuple[int, int],
+    most: int,
+    needed: int,
 ) -> dict[str, str]:
     """The side for each name that fits, the first ones first. All is in pixels.
 
-    A name never covers another or leaves the map, and covers as little of `ink` as it can.
+    A name never covers another or its point, and never leaves the map. The first `needed` cover as
+    little of `ink` as they can; the rest are left out unless they are clear of it.
     """
     taken = np.empty((0, 4))
     sides: dict[str, str] = {}
     spots: list[tuple[float, float]] = []
-    for name, x, y in named:
+    for rank, (name, x, y) in enumerate(named):
         # Of two points this close, nobody could tell which a name belongs to.
         if any(math.dist(spot, (x, y)) < _APART_PX for spot in spots):
+            continue
+        beneath = (taken[:, :2] - 2 < (x, y)) & (taken[:, 2:] + 2 > (x, y))
+        if beneath.all(axis=1).any():
             continue
         half = np.array([len(name) * _LETTER_PX, _LINE_PX]) / 2
         centres = (x, y) + np.array(list(_SIDES.values())) * (half + _GAP_PX)
@@ -164,6 +172,9 @@ def labels(
         near = ink[(np.abs(ink - (x, y)) < 2 * half + _GAP_PX).all(axis=1)]
         covered = ((near > low[:, None]) & (near < high[:, None])).all(axis=2).sum(axis=1)
         best = int(np.where(free, covered, np.inf).argmin())
+        # The letters do not fill their box, so a line may graze it.
+        if rank >= needed and (np.abs(near - centres[best]) < half - 1).all(axis=1).any():
+            continue
         sides[name] = list(_SIDES)[best]
         spots.append((x, y))
         taken = np.vstack([taken, [*low[best], *high[best]], [x - 2, y - 2, x + 2, y + 2]])

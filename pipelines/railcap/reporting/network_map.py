@@ -21,6 +21,7 @@ _WIDTH_PX, _MARGIN_PX = 940, 45
 _HALO = ", ".join(["0 0 3px white"] * 5)
 _NEAR_KM = 15
 _MOST_LABELS, _MOST_DOTS = 32, 150
+_MAIN_POINTS, _DENSE_LINKS = 8, 500
 _ENDS = ["from_point", "to_point"]
 
 _LINKS = Query(
@@ -58,6 +59,15 @@ class Network:
     unlocated: int
     latitude: float | None
     """Where the map is true to scale. None for a schematic."""
+
+    @property
+    def is_dense(self) -> bool:
+        return self.links.height >= _DENSE_LINKS
+
+    @property
+    def needed_names(self) -> int:
+        """How many of the first points are named even across a line. A dense map has no gaps."""
+        return self.points.height if self.is_dense else _MAIN_POINTS
 
 
 @dataclass(frozen=True)
@@ -145,7 +155,8 @@ def draw(
         seen = points.filter(pl.col("point").is_in([*chosen["from_point"], *chosen["to_point"]]))
     _add_links(language, chart, links, classes)
     first = seen["point"].to_list()
-    scale = frame(language, chart, network, seen if first else points, first)
+    needed = max(len(set(first)), network.needed_names)
+    scale = frame(language, chart, network, seen if first else points, first, needed)
     _add_targets(language, chart, links, details, scale)
     return chart
 
@@ -174,9 +185,17 @@ def add_lines(
 
 
 def frame(
-    language: Language, chart: go.Figure, network: Network, seen: pl.DataFrame, first: Sequence[str]
+    language: Language,
+    chart: go.Figure,
+    network: Network,
+    seen: pl.DataFrame,
+    first: Sequence[str],
+    needed: int,
 ) -> float:
-    """Zooms to `seen` (x, y) and names what fits, `first` first. Gives the pixels to a km."""
+    """Zooms to `seen` (x, y) and names what fits, `first` first. Gives the pixels to a km.
+
+    Only the first `needed` names may lie across a line.
+    """
     chart.update_layout(
         dragmode="pan",
         hovermode="closest",
@@ -205,7 +224,7 @@ def frame(
     pixels = inside.head(_MOST_DOTS).select(
         "point", (pl.col("x") - corner[0]) * scale, (pl.col("y") - corner[1]) * scale
     )
-    sides = map_layout.labels(pixels.rows(), ink, (size[0], size[1]), _MOST_LABELS)
+    sides = map_layout.labels(pixels.rows(), ink, (size[0], size[1]), _MOST_LABELS, needed)
     dots = inside if inside.height <= _MOST_DOTS else inside.filter(pl.col("point").is_in([*sides]))
     names = [escape.chart(point) for point in dots["point"]]
     chart.add_scatter(
@@ -281,7 +300,7 @@ def _add_links(
     add_lines(chart, blank, FAINT, 1.2, False, **key)
     if not classes:
         return
-    thinnest = 3.0 if links.height < 500 else 1.5
+    thinnest = 3.0 if links.height < _DENSE_LINKS else 1.5
     for rank, (name, colour) in enumerate(classes.colours.items()):
         rows = links.filter(rank=rank)
         width = thinnest * (1 + 1.4 * rank / max(len(classes.colours) - 1, 1))
@@ -319,7 +338,7 @@ def _add_targets(
         zip(distinct["heading"], charts.hover(language, distinct, "heading", details), strict=True)
     )
     # A large network gets one marker to a link, however far it is zoomed in.
-    per_km = scale / 25 if links.height < 500 else 0
+    per_km = scale / 25 if links.height < _DENSE_LINKS else 0
     link, spots = _along(links.select("x0", "y0", "x1", "y1").to_numpy(), per_km)
     chart.add_scatter(
         x=spots[:, 0],

@@ -26,7 +26,7 @@ def occupancy_map(language: Language, selection: Selection) -> dict[str, Any]:
     spread = np.ptp(xy, axis=0)
     room = np.array([WIDTH - 2 * _MARGIN_X, _TALLEST - 2 * _MARGIN_Y])
     # A wide network gives up some of the room for names at its sides.
-    room[0] += _MARGIN_X * (network.links.height > 500)
+    room[0] += _MARGIN_X * network.is_dense
     scale = float((room / spread.clip(0.1)).min())
     height = round(spread[1] * scale) + 2 * _MARGIN_Y + 12
     centre, middle = (xy.min(axis=0) + xy.max(axis=0)) / 2, np.array([WIDTH, height]) / 2
@@ -44,7 +44,7 @@ def occupancy_map(language: Language, selection: Selection) -> dict[str, Any]:
         # Joined where they meet, so that dashes run on over short links.
         paths.setdefault(kind, []).append(f"M{start}" * (reached.get(kind) != start) + f"L{end}")
         reached[kind] = end
-    thinnest = 2.6 if network.links.height < 500 else 1.1
+    thinnest = 1.1 if network.is_dense else 2.6
     lines = [
         {
             "path": "".join(paths[rating, dashed]),
@@ -61,7 +61,8 @@ def occupancy_map(language: Language, selection: Selection) -> dict[str, Any]:
     named = [(name, x, y) for name, (x, y) in spots.items()][:150]
     ink = np.concatenate([ends[:, 0] + (ends[:, 1] - ends[:, 0]) * n / 8 for n in range(8)])
     labels = []
-    for name, side in map_layout.labels(named, ink, (WIDTH, height), _MOST_LABELS).items():
+    sides = map_layout.labels(named, ink, (WIDTH, height), _MOST_LABELS, network.needed_names)
+    for name, side in sides.items():
         vertical, horizontal = side.split()
         (anchor, dx), (x, y) = _ANCHORS[horizontal], spots[name]
         place = {"x": f"{x:.1f}", "y": f"{height - y:.1f}", "dx": dx, "dy": _DROPS[vertical]}
