@@ -51,7 +51,7 @@ def platforms(view: View) -> None:
     station = parts.choose("station", "hub.station", {name: name for name in declared})
     settings, available = view.result.settings, declared[station]
     rules = settings.platforms
-    events, trains = view.rows(hub.runs_at(station)), view.rows(hub.TRAINS)
+    events, trains = view.rows(hub.events_at(station)), view.rows(hub.trains_at(station))
     plan = platform_plan(events, trains, station, settings.windows[view.window], rules)
     if not plan.tracks:
         parts.notice("hub.no_trains")

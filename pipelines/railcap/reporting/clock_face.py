@@ -89,7 +89,8 @@ REGULARITY = Query(f"""
     order by takt_extra_wait / takt_mean_gap desc, from_point, to_point""")
 
 
-def _trains_at(point: str) -> Query:
+def trains_at(point: str) -> Query:
+    """Each train there, just before and after, and where its passengers' ride begins and ends."""
     sql = f"""
         select e.*, {_LINE} as takt_line, t.origin, t.destination
         from train_events as e
@@ -98,13 +99,18 @@ def _trains_at(point: str) -> Query:
             select train_id from train_events
             where scenario = $scenario and point = $point and serves_passengers
         )
+        window run as (partition by e.train_id order by e.seq), whole as (partition by e.train_id)
+        qualify $point in (e.point, lag(e.point) over run, lead(e.point) over run) or e.seq in (
+            min(e.seq) filter (e.serves_passengers) over whole,
+            max(e.seq) filter (e.serves_passengers) over whole
+        )
         order by e.train_id, e.seq"""
     return Query(sql, {"point": point})
 
 
 def connections(selection: Selection, point: str, minutes: Sequence[int]) -> pl.DataFrame:
     """A node's connections over the day, those that repeat to the minute as one row."""
-    events = selection.rows(_trains_at(point))
+    events = selection.rows(trains_at(point))
     found = connections_at(events, point, minutes, selection.result.settings.clock_face)
     trains = events.select("train_id", "takt_line", "origin", "destination").unique()
     return (
@@ -154,6 +160,7 @@ def node_chart(language: Language, changes: pl.DataFrame, minutes: Sequence[int]
         showgrid=False,
     )
     chart.update_yaxes(
+        title=language.label("train_line"),
         tickvals=list(range(len(lines))),
         ticktext=[escape.chart(name) for name in lines],
         range=[len(lines) - 0.5, -0.5],

@@ -64,7 +64,9 @@ from served join (select point, platforms from points where scenario = $scenario
 order by platforms is null, calls desc, point
 """)
 
-TRAINS = Query("select train_id, line, category from trains where scenario = $scenario")
+_AT_STATION = """scenario = $scenario and train_id in (
+    select train_id from train_events where scenario = $scenario and point = $station
+)"""
 
 STAY_COLUMNS = [
     "track",
@@ -83,13 +85,18 @@ _COLOURS = {
 }
 
 
-def runs_at(station: str) -> Query:
-    """The whole run of every train that reaches a station."""
-    sql = """
+def trains_at(station: str) -> Query:
+    sql = f"select train_id, line, category from trains where {_AT_STATION} order by train_id"
+    return Query(sql, {"station": station})
+
+
+def events_at(station: str) -> Query:
+    """Every train at a station, and at the points just before and after it."""
+    sql = f"""
     select * from train_events
-    where scenario = $scenario and train_id in (
-        select train_id from train_events where scenario = $scenario and point = $station
-    )
+    where {_AT_STATION}
+    window run as (partition by train_id order by seq)
+    qualify $station in (point, lag(point) over run, lead(point) over run)
     order by train_id, seq
     """
     return Query(sql, {"station": station})
