@@ -4,7 +4,7 @@ import streamlit as st
 
 from railcap.reporting import corridor, escape, network_map, occupancy, overview, overview_map
 from ui import address, links, maps, parts
-from ui.view import View, current, window_label
+from ui.view import View, current
 
 # Pages that need no timetable, and the table that fills each.
 WITHOUT_TRAINS = {"hub": "through_pairs", "relations": "demand_relations"}
@@ -27,7 +27,7 @@ def show(view: View) -> None:
     ):
         with column:
             st.markdown(f"##### {language.text(f'overview.{name}.title')}", anchors=False)
-            st.caption(escape.markdown(window_label(language, window, settings.windows[window])))
+            st.caption(escape.markdown(view.period(language, window)))
             st.markdown(" ".join(language.markdown(k, **v) for k, v in answer(view, language)))
             links.to_page(page)
 

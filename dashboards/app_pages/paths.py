@@ -12,7 +12,7 @@ from railcap.reporting import corridor, escape, paths_view
 from railcap.reporting.corridor import Corridor
 from railcap.reporting.diagram_data import Span
 from ui import address, parts
-from ui.view import View, current, window_label
+from ui.view import View, current
 
 PERIODS_MIN = (15, 20, 30, 60, 120)
 WAITS_MIN = (0, 5, 10, 20, 30, 45, 60)
@@ -125,7 +125,7 @@ def with_pattern(view: View, request: PathRequest) -> PathRequest:
 
 def show_answer(view: View, request: PathRequest, found: FreePaths, way: Corridor) -> None:
     language, window = view.language, view.result.settings.windows[view.window]
-    when = window_label(language, view.window, window)
+    when = view.period(language)
     if found.options.is_empty():
         parts.warn(
             "paths.blocked", window=when, section=found.blocking_section, wait=request.max_wait_min

@@ -5,7 +5,7 @@ import streamlit as st
 
 from railcap.reporting import desire_lines, matrix, network_map, relations
 from ui import address, maps, parts, switch
-from ui.view import View, current, window_label
+from ui.view import View, current
 
 
 def show(view: View) -> None:
@@ -25,9 +25,7 @@ def show(view: View) -> None:
 
 
 def service_window(view: View) -> str:
-    settings = view.result.settings
-    name = settings.service_window
-    return window_label(view.language, name, settings.windows[name])
+    return view.period(view.language, view.result.settings.service_window)
 
 
 def choose_place(view: View) -> str:

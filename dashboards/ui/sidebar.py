@@ -7,9 +7,10 @@ from pathlib import Path
 import streamlit as st
 
 from railcap.reporting.language import LANGUAGES, Language
+from railcap.reporting.selection import window_label
 from railcap.warehouse import Result
 from ui import address
-from ui.view import View, window_label
+from ui.view import View
 
 
 def result_paths() -> list[Path]:
@@ -43,7 +44,7 @@ def choose_view(result: Result, language: Language) -> View:
     settings = result.settings
     listed = result.query("select scenario from scenarios order by position")
     scenarios = {name: name for name in listed["scenario"]}
-    windows = {name: window_label(language, name, span) for name, span in settings.windows.items()}
+    windows = {name: window_label(language, result, name) for name in settings.windows}
     with st.sidebar:
         scenario = address.choose(language, "scenario", language.text("view.scenario"), scenarios)
         label = language.text("view.window")

@@ -8,12 +8,10 @@ from pathlib import Path
 import duckdb
 import streamlit as st
 
-from railcap.clock import DAY_S, format_time
 from railcap.findings import InputError
 from railcap.reporting import escape
 from railcap.reporting.language import Language
 from railcap.reporting.selection import Selection
-from railcap.settings import Window
 from railcap.warehouse import Result, open_result
 
 
@@ -25,11 +23,6 @@ class View(Selection):
 def current() -> View:
     view: View = st.session_state["view"]
     return view
-
-
-def window_label(language: Language, name: str, window: Window) -> str:
-    end = "24:00" if window.end == DAY_S else format_time(window.end)
-    return f"{language.optional(f'window.{name}') or name} {format_time(window.start)}–{end}"
 
 
 @contextmanager

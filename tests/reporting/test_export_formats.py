@@ -94,6 +94,7 @@ def test_the_report_answers_first_and_keeps_names_as_text(written):
         "Whole day 00:00–24:00",
     ):
         assert sentence in text
+    assert "The number of tracks is" not in text  # all are declared
     assert page.xpath("//h1/text()") == [SCRIPT]
     assert set(ODD) <= set(page.xpath("//*[@class='map']/text/text()"))
     assert not page.xpath("//script | //link | //img | //*[@src or @href] | //b[text()='x']")
@@ -108,6 +109,15 @@ def test_the_czech_report_has_decimal_commas_and_the_inputs_hashes(written, resu
     assert there.xpath(".//td[@class='occupancy number marked']/text()") == ["0,10", "0,10"]
     assert back.xpath(".//td[@class='occupancy number marked']/text()") == ["0,05", "0,05"]
     assert page.xpath("//td[@class='sha256']/text()") == list(result.table("input_files")["sha256"])
+
+
+def test_the_report_counts_the_sections_whose_tracks_are_assumed(tmp_path, written):
+    bare = run(
+        write_study(tmp_path / "bare", {"timetables/a.csv": timetable("1 Os: A 6:00, B 6:05")})
+    )
+    text = parsed(written("r.html", of=bare)).text_content()
+    assert "The number of tracks is assumed in 1 of 1 sections." in text
+    assert "inferred from the timetable in" not in text
 
 
 def test_the_report_says_what_it_leaves_out(written, monkeypatch):
@@ -156,6 +166,21 @@ def test_the_workbook_has_a_d24_block_for_each_direction(written):
     assert codes[style.get("numFmtId")] == "0.00"
     assert style.get("fillId") != "0"  # shaded, as the headways are assumed
     assert written("again.xlsx") == content
+
+
+def test_the_workbook_leaves_room_for_its_words_and_prints_blocks_whole(written, example):
+    content = written("w.xlsx", language="cs", of=example("hradec-pardubice"))
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        about, d24, limiting, conflicts = (
+            etree.XML(book.read(f"xl/worksheets/sheet{n}.xml")) for n in (1, 2, 3, 4)
+        )
+    assert [row.get("ht") for row in about.iter("{*}row")][-2:] == ["30", "30"]
+    assert next(limiting.iter("{*}row")).get("ht") == "60"  # Doba / obsazení / T_obs / [min]
+    assert [int(cut.get("id")) for cut in d24.iter("{*}brk")] == [40, 80, 120]
+    rows = pl.read_excel(content, sheet_name="Konflikty")
+    kind = rows.columns.index("Druh") + 1
+    [width] = conflicts.xpath(f"//*[@min <= {kind} and @max >= {kind}]/@width")
+    assert float(width) > rows["Druh"].str.len_chars().max() > 20
 
 
 def test_one_table_keeps_its_names_and_values(written, result):

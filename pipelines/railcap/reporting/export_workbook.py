@@ -4,8 +4,10 @@ import datetime as dt
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -21,6 +23,12 @@ from railcap.reporting.selection import Selection
 MOST_ROWS, _MOST_LETTERS, _LONGEST_NAME = 1_048_576, 32_767, 31
 _HEADING = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "text_wrap": True, "valign": "top"}
 _MARKED = {"italic": True, "bg_color": "#FFF3D6"}
+_LINE_PT, _NOTE_LETTERS, _TRACK_LETTERS, _BLOCKS_ON_A_PAGE = 15, 110, 22, 2
+
+
+def _height(text: str, letters: int) -> int:
+    """Of a row whose text wraps. Not every program makes such a row taller by itself."""
+    return _LINE_PT * len(textwrap.wrap(text, letters))
 
 
 class _Book:
@@ -40,6 +48,7 @@ class _Book:
         sheet.set_landscape()
         sheet.set_paper(9)  # A4
         sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&R&P / &N")  # the sheet's name, and the page
         return sheet
 
     def put(self, sheet: Any, row: int, column: int, value: object, /, **style: object) -> None:
@@ -67,6 +76,8 @@ class _Book:
         value, entry = row[name], catalogue().get(f"column.{name}", {})
         if isinstance(value, str | bool):
             value = self.language.cell(name, value)
+            # Set off from a number that ends the cell before.
+            style = style or {"align": "left", "indent": 1}
         elif value is not None:
             places = f"0.{'0' * entry.get('decimals', 0)}".rstrip(".")
             if entry.get("format") == "time":
@@ -82,11 +93,15 @@ class _Book:
         self.put(sheet, at[0], at[1], value, **style)
 
     def headings(self, sheet: Any, labels: Sequence[str], rows: pl.DataFrame) -> None:
+        """Each column is as wide as its texts in `rows`."""
+        height = _LINE_PT
         for n, (label, values) in enumerate(zip(labels, rows, strict=True)):
             self.put(sheet, 0, n, label, **_HEADING)
             texts = values.head(500).drop_nulls().to_list() if values.dtype == pl.String else []
-            longest = max(map(len, [*label.split(), *texts]))
-            sheet.set_column(n, n, min(max(longest + 4, 12), 70))
+            width = min(max(max(map(len, [*label.split(), *texts])) + 4, 12), 70)
+            sheet.set_column(n, n, width)
+            height = max(height, _height(label, width - 2))
+        sheet.set_row(0, height)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, min(rows.height, MOST_ROWS - 1), rows.width - 1)
@@ -134,28 +149,33 @@ def workbook(request: Request) -> bytes:
 def _about(book: _Book, selection: Selection) -> None:
     language = book.language
     sheet = book.sheet(language.text("report.about"))
-    sheet.set_column(0, 0, 110)
+    sheet.set_column(0, 0, _NOTE_LETTERS)
     book.put(sheet, 0, 0, selection.caption(language), bold=True, font_size=13)
     book.put(sheet, 2, 0, language.text("report.marked"), **_MARKED)
     keys = ["report.d24_note", "report.delays_note"] if selection.has("trains") else []
     for number, key in enumerate(keys or ["report.no_timetable"], 3):
-        book.put(sheet, number, 0, re.sub(r"[`*]", "", language.text(key)), text_wrap=True)
+        note = re.sub(r"[`*]", "", language.text(key))
+        book.put(sheet, number, 0, note, text_wrap=True, valign="top")
+        sheet.set_row(number, _height(note, _NOTE_LETTERS))
 
 
 def _d24(book: _Book, window: Selection) -> None:
     language = book.language
-    sheet = book.sheet(f"D24 {tables.window_name(language, window.window)}")
+    sheet = book.sheet(f"D24 {language.window(window.window)}")
     sheet.set_column(0, 0, 28)
     sheet.set_column(1, 1, 8)
     sheet.freeze_panes(0, 2)
-    period = tables.window_title(language, window)
-    top, widest = 0, 1
+    period = window.period(language)
+    top, widest, tops = 0, 1, []
     for block in tables.blocks(window):
+        tops.append(top)
+        indicators = [n for n in INDICATORS if any(track[n] is not None for track in block.tracks)]
         book.put(sheet, top, 0, f"{block.title(language)} · {period}", bold=True)
-        sheet.set_row(top + 1, 48)
-        for column, text in enumerate(["", "", *(track["section"] for track in block.tracks)]):
+        sections = [track["section"] for track in block.tracks]
+        sheet.set_row(top + 1, max(_height(name, _TRACK_LETTERS - 4) for name in sections))
+        for column, text in enumerate(["", "", *sections]):
             book.put(sheet, top + 1, column, text, **_HEADING, align="right")
-        for number, name in enumerate(INDICATORS, top + 2):
+        for number, name in enumerate(indicators, top + 2):
             entry = catalogue()[f"column.{name}"]
             unit = f" [{entry['unit']}]" if "unit" in entry else ""
             book.put(sheet, number, 0, entry[language.code] + unit)
@@ -163,16 +183,15 @@ def _d24(book: _Book, window: Selection) -> None:
             for column, track in enumerate(block.tracks, 2):
                 style = {"align": "right", "bold": name == "occupancy"}
                 book.figure(sheet, (number, column), track, name, **style)
-        top, widest = top + len(INDICATORS) + 3, max(widest, len(block.tracks))
-    sheet.set_column(2, widest + 1, 22)
+        top, widest = top + len(indicators) + 3, max(widest, len(block.tracks))
+    sheet.set_column(2, widest + 1, _TRACK_LETTERS)
+    sheet.set_h_pagebreaks(tops[_BLOCKS_ON_A_PAGE::_BLOCKS_ON_A_PAGE])
 
 
 def _listing(book: _Book, name: str, selections: Iterable[Selection]) -> None:
     language, listing = book.language, LISTINGS[name]
     rows = pl.concat(
-        each.rows(listing.query).with_columns(
-            window=pl.lit(tables.window_name(language, each.window))
-        )
+        each.rows(listing.query).with_columns(window=pl.lit(language.window(each.window)))
         for each in selections
     )
     if rows.is_empty():
@@ -180,7 +199,12 @@ def _listing(book: _Book, name: str, selections: Iterable[Selection]) -> None:
     columns = ["window"] * listing.is_by_window + [*listing.columns]
     labels = [language.text("view.window") if c == "window" else language.label(c) for c in columns]
     sheet = book.sheet(language.text(f"report.table.{name}"))
-    book.headings(sheet, labels, rows[columns])
+    worded = rows[columns].with_columns(
+        pl.col(c).map_elements(partial(language.cell, c), pl.String)
+        for c in columns
+        if rows[c].dtype == pl.String
+    )
+    book.headings(sheet, labels, worded)
     for number, row in enumerate(rows.iter_rows(named=True), 1):
         for column, key in enumerate(columns):
             book.figure(sheet, (number, column), row, key)

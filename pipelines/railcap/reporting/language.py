@@ -104,6 +104,10 @@ class Language:
     def moment(self, utc: dt.datetime) -> str:
         return f"{self.date(utc.date())} {utc:%H:%M} UTC"
 
+    def window(self, name: str) -> str:
+        """A study may name its windows freely; the usual names are translated."""
+        return self.optional(f"window.{name}") or name
+
     def label(self, column: str) -> str:
         """A column's heading, with its D24 symbol and unit."""
         entry = catalogue().get(f"column.{column}", {})

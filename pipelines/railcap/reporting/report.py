@@ -41,7 +41,7 @@ def document(request: Request) -> bytes:
 
     if windows[tightest]["tracks"]:
         page.say("occupancy.indicators", "chapter")
-        rows = [s | {"period": tables.window_title(page.language, w)} for w, s in windows.items()]
+        rows = [s | {"period": w.period(page.language)} for w, s in windows.items()]
         page.table(rows, _WINDOW)
         _d24(page, tightest)
         _listing(page, tightest, "limiting", "occupancy.limiting_note")
@@ -68,7 +68,7 @@ def _state(selection: Selection) -> Row:
 
 def _d24(page: Page, selection: Selection) -> None:
     page.say("report.d24_note", "note")
-    period = tables.window_title(page.language, selection)
+    period = selection.period(page.language)
     blocks, room = list(tables.blocks(selection)), MOST_TRACKS
     for block in blocks:
         # A line too long for the report still shows its beginning.
@@ -88,7 +88,7 @@ def _listing(page: Page, selection: Selection, name: str, note: str, /, **values
         page.say(f"report.table.{name}", "h2")
         page.say(note, "lead", **values)
     if rows:
-        title = tables.window_title(page.language, selection) if listing.is_by_window else ""
+        title = selection.period(page.language) if listing.is_by_window else ""
         page.table(rows, listing.brief or listing.columns, title)
         page.cut(len(rows), selection.count(listing.query))
 
@@ -106,7 +106,7 @@ def _scenarios(page: Page, selection: Selection) -> None:
         return
     page.say("report.scenarios", "h2")
     page.say("report.scenarios_note", "lead")
-    page.across(rows, "scenario", _SCENARIO, tables.window_title(page.language, selection))
+    page.across(rows, "scenario", _SCENARIO, selection.period(page.language))
     page.cut(len(rows), len(names))
 
 

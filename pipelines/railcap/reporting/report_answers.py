@@ -36,7 +36,7 @@ def track(page: Page, selection: Selection) -> None:
     if not fullest:
         page.say("report.no_runs" if selection.has("trains") else "report.no_timetable")
         return
-    totals, period = selection.one(occupancy.totals()), tables.window_title(language, selection)
+    totals, period = selection.one(occupancy.totals()), selection.period(language)
     verdict = "report.overloaded" if totals["overloaded"] else "report.none_overloaded"
     page.say(verdict, period=period, occupancy=limit, **totals)
     if totals["more_tracks_likely"]:
@@ -94,10 +94,9 @@ def places(page: Page, selection: Selection) -> None:
     if not totals["relations"]:
         page.say("report.no_commuting")
         return
-    result = selection.result
-    window = Selection(result, selection.scenario, result.settings.service_window)
+    period = selection.period(page.language, selection.result.settings.service_window)
     if judged := totals["relations"] - totals["unjudged"]:
-        period, short = tables.window_title(page.language, window), selection.count(_UNDERSERVED)
+        short = selection.count(_UNDERSERVED)
         page.say("report.underserved", short=short, judged=judged, period=period)
     if totals["unjudged"]:
         page.say("report.unjudged", "warning", **totals)
@@ -115,7 +114,10 @@ def certainty(page: Page, selection: Selection) -> None:
     totals = selection.one(occupancy.totals())
     if totals["tracks"]:
         share = page.language.percent(totals["assumed_share"])
-        page.say("report.sure_of_track", share=share, **totals)
+        page.say("report.sure_of_track", share=share)
+        for doubt in ("assumed_tracks", "inferred_tracks"):
+            if totals[doubt]:
+                page.say(f"report.{doubt}", **totals)
         page.say("report.timetable_only")
     sources = selection.rows(CROWDING).to_dicts()
     for source in sources:

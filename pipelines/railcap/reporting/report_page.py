@@ -34,11 +34,9 @@ class Page:
             self.say("report.cut", "note", shown=shown, total=total)
 
     def table(self, rows: Sequence[Row], columns: Sequence[str], title: str = "") -> None:
-        head = [
-            {"text": self._label(c), "number": any(_is_number(row[c]) for row in rows)}
-            for c in columns
-        ]
-        body = [[self._cell(row, column) for column in columns] for row in rows]
+        numbers = {c: any(_is_number(row[c]) for row in rows) for c in columns}
+        head = [{"text": self._label(c), "number": numbers[c]} for c in columns]
+        body = [[self._cell(row, c) | {"number": numbers[c]} for c in columns] for row in rows]
         self.add("table", title=title, head=head, body=body, across=False)
 
     def across(self, rows: Sequence[Row], name: str, columns: Sequence[str], title: str) -> None:
@@ -76,7 +74,6 @@ class Page:
         return {
             "text": self.language.cell(column, row[column]),
             "column": column,
-            "number": _is_number(row[column]),
             "marked": row[column] is not None and is_marked(row, column),
         }
 

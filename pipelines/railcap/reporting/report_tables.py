@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from railcap.clock import DAY_S, format_time
 from railcap.reporting import loads, occupancy, quality, relations, reliability
 from railcap.reporting.language import Language
 from railcap.reporting.selection import LINK_NAME, TRACK_NAME, Query, Selection
@@ -178,17 +177,6 @@ def blocks(selection: Selection) -> Iterator[Block]:
 def each_window(selection: Selection) -> list[Selection]:
     names = selection.values(Query("select window_name from windows order by position"))
     return [Selection(selection.result, selection.scenario, name) for name in names]
-
-
-def window_name(language: Language, name: str) -> str:
-    return language.optional(f"window.{name}") or name
-
-
-def window_title(language: Language, selection: Selection) -> str:
-    span = selection.one(Query("from windows where window_name = $window"))
-    start, end = span["start_s"], span["start_s"] + span["length_s"]
-    hours = f"{format_time(start)}–{'24:00' if end == DAY_S else format_time(end)}"
-    return f"{window_name(language, selection.window)} {hours}"
 
 
 def fullest(selection: Selection) -> Row:

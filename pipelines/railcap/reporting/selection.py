@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from railcap.clock import DAY_S, format_time
 from railcap.reporting.language import Language
 from railcap.warehouse import Result
 
@@ -21,6 +22,12 @@ class Query:
 
     sql: str
     parameters: Mapping[str, object] = field(default_factory=dict)
+
+
+def window_label(language: Language, result: Result, name: str) -> str:
+    window = result.settings.windows[name]
+    end = "24:00" if window.end == DAY_S else format_time(window.end)
+    return f"{language.window(name)} {format_time(window.start)}–{end}"
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,10 @@ class Selection:
         """Whether a table has rows for the scenario."""
         query = Query(f'select 1 from "{table}" where scenario = $scenario')
         return not self.rows(query, 1).is_empty()
+
+    def period(self, language: Language, window: str | None = None) -> str:
+        """The name and hours of the window, or of another of the result's."""
+        return window_label(language, self.result, window or self.window)
 
     def caption(self, language: Language) -> str:
         """The study, the scenario and its date."""
