@@ -1,4 +1,4 @@
-"""What changes from another scenario to the one in view."""
+"""What changes between the scenario in view and another."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +30,15 @@ def choices(view: View) -> dict[str, tuple[Path, str]]:
     return found
 
 
+def comes_first(result: Result, one: str, other: str) -> bool:
+    """A scenario comes before one that extends it; else the study's order decides."""
+    bases = {name: own.extends for name, own in result.settings.scenarios.items()}
+    if bases.get(one) == other or bases.get(other) == one:
+        return bases.get(other) == one
+    names = scenarios(result)
+    return names.index(one) < names.index(other)
+
+
 def show(view: View) -> None:
     others = choices(view)
     if not others:
@@ -43,8 +52,12 @@ def show(view: View) -> None:
         if result.settings.windows.get(view.window) != view.result.settings.windows[view.window]:
             parts.notice("comparison.other_window")
             return
-        parts.say("comparison.intro", before=label, after=view.scenario)
-        before_after.show((result, scenario), (view.result, view.scenario), f"against-{label}")
+        sides = [(label, (result, scenario)), (view.scenario, (view.result, view.scenario))]
+        if path == view.result.path and comes_first(result, view.scenario, scenario):
+            sides.reverse()
+        (before_name, before), (after_name, after) = sides
+        parts.say("comparison.intro", before=before_name, after=after_name)
+        before_after.show(before, after, f"against-{label}")
 
 
 show(current())

@@ -12,6 +12,7 @@ import streamlit as st
 
 from railcap.findings import InputError
 from railcap.reporting.export import csv_bytes
+from railcap.reporting.language import Language
 from railcap.reporting.selection import Query
 from railcap.warehouse import open_result
 from ui import address
@@ -20,7 +21,7 @@ from ui.view import View, current
 TABLE_ROWS = 200
 CHART_ROWS = 12
 
-_LETTER_PX, _WIDEST_NAME_PX = 7, 400
+_LETTER_PX, _WIDEST_TEXT_PX = 6.2, 400
 _DOUBTFUL = {"assumed", "synthetic"}
 _DOUBTFUL_STYLE = "background-color: rgba(230, 159, 0, 0.2)"
 
@@ -98,16 +99,13 @@ def table(source: Query | pl.DataFrame, name: str, columns: Sequence[str] | None
         styled.format(partial(language.cell, column), subset=[column], na_rep="–")
     if sources := [column for column in shown if column.endswith("_source")]:
         styled.map(lambda value: _DOUBTFUL_STYLE if value in _DOUBTFUL else "", subset=sources)
-    # Left to itself, the grid cuts off a name that is much longer than the others.
     first = shown[0]
-    names = [language.label(first), *(language.cell(first, value) for value in rows[first])]
-    width = min(30 + _LETTER_PX * max(map(len, names)), _WIDEST_NAME_PX)
     config = {
         column: st.column_config.Column(
             language.label(column),
             help=language.help(column),
             pinned=column == first or None,
-            width=width if column == first else None,
+            width=_width(language, rows[column], is_pinned=column == first),
         )
         # A column of dashes would only push the others out of sight.
         if rows[column].count()
@@ -137,6 +135,16 @@ def table(source: Query | pl.DataFrame, name: str, columns: Sequence[str] | None
             total = view.count(source) if isinstance(source, Query) else source.height
             if total > TABLE_ROWS:
                 note("table.cut", shown=TABLE_ROWS, total=total)
+
+
+def _width(language: Language, values: pl.Series, *, is_pinned: bool) -> int | None:
+    """Left to itself, the grid cuts off a text that is much longer than the others."""
+    if not is_pinned and values.dtype != pl.String:
+        return None
+    lengths = [len(language.cell(values.name, value)) for value in values]
+    longest = max(len(language.label(values.name)), *lengths)
+    stands_out = max(lengths) == longest and longest > 1.5 * sum(lengths) / len(lengths)
+    return min(30 + int(_LETTER_PX * longest), _WIDEST_TEXT_PX) if is_pinned or stands_out else None
 
 
 def download(view: View, source: Query | pl.DataFrame, columns: Sequence[str]) -> bytes:

@@ -1,17 +1,13 @@
 import os
 import shutil
 
-from streamlit.testing.v1 import AppTest
-
-from railcap import bundled, open_result
+from page_support import app_on
+from railcap import open_result
 
 
 def visit(monkeypatch, results, **parameters):
     monkeypatch.setenv("RAILCAP_RESULTS", os.pathsep.join(str(own.path) for own in results))
-    app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
-    app.query_params.update(parameters)
-    app.switch_page("app_pages/comparison.py").run()
-    assert not app.exception
+    app = app_on("comparison", **parameters)
     assert not app.error
     return app
 
@@ -26,6 +22,13 @@ def test_the_proposed_tracks_remove_the_conflicts(monkeypatch, example):
     assert totals.loc["conflicts", ["total_before", "total_after"]].tolist() == expected
     assert expected[0] > expected[1]
     assert len(app.get("plotly_chart")) == 1
+
+
+def test_the_page_opens_from_the_existing_to_the_proposed(monkeypatch, example):
+    app = visit(monkeypatch, [example("hradec-pardubice")])
+    assert app.markdown[0].value == "Before: **existing**. After: **proposed**."
+    totals = app.dataframe[0].value.set_index("measure")
+    assert totals.loc["conflicts", ["total_before", "total_after"]].tolist() == [32, 0]
 
 
 def test_a_scenario_of_another_result(monkeypatch, example, tmp_path):

@@ -2,11 +2,10 @@ import json
 
 import polars as pl
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from railcap import bundled
-from railcap.reporting import desire_lines
-from railcap.reporting.language import LANGUAGES, catalogue
+from page_support import app_on
+from railcap.reporting import desire_lines, matrix
+from railcap.reporting.language import LANGUAGES, Language, catalogue
 from support import run, write_study
 
 VIEWS = [
@@ -62,10 +61,7 @@ def result(tmp_path_factory):
 def visit(monkeypatch, result):
     def open_view(page, show, path=result, **parameters):
         monkeypatch.setenv("RAILCAP_RESULTS", str(path))
-        app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
-        app.query_params.update(show=show, **parameters)
-        app.switch_page(f"app_pages/{page}.py").run()
-        assert not app.exception
+        app = app_on(page, show=show, **parameters)
         assert not app.error
         return app
 
@@ -123,6 +119,15 @@ def test_journeys_and_flows_account_for_every_commuter(visit):
 def test_the_matrix_has_origins_in_rows(visit):
     cells = traces(visit("relations", "matrix"))[0]["text"]
     assert [row[0] for row in cells] == ["", "600", "300", "40"]  # to Cedar, the busiest
+
+
+def test_the_matrix_has_room_for_the_name_of_its_last_column():
+    rows = pl.DataFrame(
+        {"origin": "A", "destination": "Týniště nad Orlicí", "commuters": 5}
+        | {"origin_rank": 1, "destination_rank": 2}
+    )
+    layout = matrix.chart(Language(), rows, "commuters", "").layout
+    assert (layout.margin.r, layout.xaxis.ticklabeloverflow) == (90, "allow")
 
 
 def test_the_profile_sums_counted_trains_only(visit):

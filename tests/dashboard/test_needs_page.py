@@ -1,8 +1,6 @@
 """The page of needs, on one crowded train and one poorly served relation."""
 
-from streamlit.testing.v1 import AppTest
-
-from railcap import bundled
+from page_support import app_on
 from railcap.demand.needs import VERDICTS
 from railcap.reporting.language import Language
 from support import run, timetable, write_study
@@ -23,11 +21,10 @@ def test_the_page_words_each_verdict_as_the_table_does():
 def test_the_page_names_the_first_cases_and_what_they_rest_on(tmp_path, monkeypatch):
     with run(write_study(tmp_path, STUDY)) as result:
         monkeypatch.setenv("RAILCAP_RESULTS", str(result.path))
-    app = AppTest.from_file(bundled.folder("dashboards") / "app.py", default_timeout=60)
-    app.switch_page("app_pages/needs.py").run()
-    assert not app.exception
+    app = app_on("needs")
     assert [metric.value for metric in app.metric] == ["1 of 1", "1", "2 of 2"]
     said = " ".join(text.value for text in app.markdown)
     assert "carries 250 people (synthetic) on 100 seats" in said
     assert "with 600 commuters (census)" in said
     assert "Invented figures** lie behind 1 of the 2" in app.warning[0].value
+    assert [table.value["need_rank"].tolist() for table in app.dataframe] == [[1], [1]]

@@ -7,12 +7,10 @@ import duckdb
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from railcap import bundled
+from page_support import DASHBOARDS, app_on
 from railcap.reporting.language import Language
 from support import run, write_study
 
-DASHBOARDS = bundled.folder("dashboards")
-PAGES = sorted(path.stem for path in (DASHBOARDS / "app_pages").glob("*.py"))
 ODD = "<b>O'Neil **x**"
 
 # By hand, 06-08: three like trains on each double track, at the assumed 3 min each.
@@ -51,12 +49,7 @@ def small(tmp_path_factory):
 def visit(monkeypatch):
     def open_page(paths, page="occupancy", **parameters):
         monkeypatch.setenv("RAILCAP_RESULTS", os.pathsep.join(map(str, paths)))
-        app = AppTest.from_file(DASHBOARDS / "app.py", default_timeout=60)
-        app.query_params.update(parameters)
-        app.switch_page(f"app_pages/{page}.py")
-        app.run()
-        assert not app.exception
-        return app
+        return app_on(page, **parameters)
 
     return open_page
 
@@ -101,6 +94,13 @@ def test_names_stay_text(visit, small):
     app = visit([small], line="Main")
     assert r"\<b\>O\'Neil \*\*x\*\*" in app.markdown[1].value
     assert bars(app)[1]["yaxis"]["ticktext"] == ["&lt;b&gt;O'Neil **x** → =1+1"]
+
+
+def test_the_longest_formula_gets_the_width_it_needs(visit, small):
+    formulas = visit([small], "section").dataframe[1]
+    config = json.loads(formulas.proto.columns)
+    for column in formulas.value.columns[1:3]:
+        assert config[column]["width"] >= 6.2 * formulas.value[column].str.len().max() > 150
 
 
 def test_a_window_without_trains_says_so(visit, small):

@@ -10,6 +10,7 @@ from railcap.reporting.language import Language
 from railcap.reporting.selection import Query
 
 SIZE = 14
+_SLANTED_LETTER_PX = 5
 
 
 def busiest(pairs: Query, value: str) -> Query:
@@ -67,7 +68,10 @@ def chart(language: Language, rows: pl.DataFrame, value: str, title: str) -> go.
         **ticks, range=edges, side="top", tickangle=-35, title=language.label("destination")
     )
     figure.update_yaxes(**ticks, range=edges[::-1], title=language.label("origin"))
-    figure.update_layout(margin_b=30)
+    # The last names slant past the right edge, and Plotly hides one that has no room there.
+    overhang = max((_SLANTED_LETTER_PX * len(name) for name in names[-2:]), default=0)
+    figure.update_xaxes(ticklabeloverflow="allow")
+    figure.update_layout(margin_b=30, margin_r=min(overhang, 150))
     figure.add_annotation(
         text=escape.chart(title), x=1, y=0, xref="paper", yref="paper", xanchor="right",
         yanchor="top", showarrow=False,

@@ -37,7 +37,7 @@ def ranked(*, trains: bool, room: str) -> Query:
         """
         select
             * exclude (rank, verdict, demand_source, seats_source),
-            rank as need_rank,
+            row_number() over (order by rank) as need_rank,
             verdict as need_verdict,
             demand_source as need_source,
             seats_source as need_seats_source,
