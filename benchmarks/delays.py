@@ -20,14 +20,14 @@ from railcap.capacity.delays import simulate_delays
 from railcap.settings.delays import DelaySettings
 
 
-def kernel(trains: int) -> Figure:
-    track = synthetic_track(1, trains)
-    simulate_track(track, 1)
+def kernel(size: int) -> Figure:
+    tracks = [synthetic_track(seed + 1, 150) for seed in range(size)]
+    simulate_track(tracks[0], 1)
     return compare(
-        f"Delay kernel on one core, a synthetic track of {trains:,} trains",
-        call(lambda: simulate_track(track, 2000)),
+        "Delay kernel on one core, synthetic tracks of 150 trains",
+        call(lambda: [simulate_track(track, 2000) for track in tracks]),
         "the plain Python version",
-        call(lambda: plain_waits(track, 2000)),
+        call(lambda: [len(plain_waits(track, 2000)) for track in tracks]),
         1 / 50,
     )
 
@@ -41,7 +41,7 @@ def memory(result: Path) -> Figure:
 
 
 def figures(inputs: Inputs) -> Iterator[Figure]:
-    yield kernel(150 * inputs.size)
+    yield kernel(inputs.size)
     parsing = call(partial(parse_with_lxml, inputs.czptt()))
     with railcap.open_result(inputs.national_result()) as result:
         ours = call(bound(simulate_delays, result))

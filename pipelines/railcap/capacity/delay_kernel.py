@@ -9,6 +9,8 @@ from railcap.compiling import compiled
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+# Unsigned, which spares numba a test for a negative index at every use.
+Places = NDArray[np.uint32]
 
 # The dispatcher chooses among this many trains, next by actual arrival.
 CANDIDATES = 4
@@ -22,7 +24,7 @@ _BITS_11, _BITS_27, _BITS_30, _BITS_31 = map(np.uint64, (11, 27, 30, 31))
 @compiled
 def replicate(
     replications: int,
-    run: Indices,
+    run: Places,
     is_counted: NDArray[np.bool_],
     planned_s: Floats,
     key: NDArray[np.uint64],
@@ -33,7 +35,7 @@ def replicate(
     reach_s: Floats,
     cells: Indices,
     times: Floats,
-    places: Indices,
+    places: Places,
     waits_s: Floats,
     sums: Floats,
 ) -> None:
@@ -46,17 +48,22 @@ def replicate(
     """
     trains = len(run)
     ready_s, earliest_s, queue, held_by = times[0], times[1], places[0], places[1]
-    counter = _STEP
+    drawn, counter = times[2], _STEP
     for _ in range(replications):
+        # Late trains are listed first: a branch on a coin toss costs more than the logarithm.
+        late = 0
         for train in range(trains):
             bits = key[train] + counter
             bits = (bits ^ (bits >> _BITS_30)) * _MIX_1
             bits = (bits ^ (bits >> _BITS_27)) * _MIX_2
             uniform = (np.int64((bits ^ (bits >> _BITS_31)) >> _BITS_11) + 0.5) * 2.0**-53
-            own, ready = run[train], planned_s[train]
-            if uniform < probability[own]:
-                ready -= mean_s[own] * math.log(uniform / probability[own])
-            ready_s[train] = earliest_s[train] = ready
+            ready_s[train], drawn[late], queue[late] = planned_s[train], uniform, train
+            late += uniform < probability[run[train]]
+        for place in range(late):
+            own = run[queue[place]]
+            ready_s[queue[place]] -= mean_s[own] * math.log(drawn[place] / probability[own])
+        for train in range(trains):
+            ready = earliest_s[train] = ready_s[train]
             place = train
             while place > 0 and ready_s[queue[place - 1]] > ready:
                 queue[place] = queue[place - 1]

@@ -65,7 +65,7 @@ def simulate_track(track: Track, replications: int) -> Outcome:
     waits_s, sums = np.zeros((runs, runs)), np.zeros((track.cells.max() + 1, 3))
     replicate(
         replications,
-        run,
+        run.astype(np.uint32),
         day == 1,
         planned_s[near],
         track.key[run] ^ DAY_KEYS[day],
@@ -75,8 +75,8 @@ def simulate_track(track: Track, replications: int) -> Outcome:
         track.headway_s,
         reach_s,
         track.cells,
-        np.empty((2, len(run))),
-        np.empty((2, len(run)), np.int64),
+        np.empty((3, len(run))),
+        np.empty((2, len(run)), np.uint32),
         waits_s,
         sums,
     )
