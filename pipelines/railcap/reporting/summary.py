@@ -28,7 +28,7 @@ _STRONGEST = """
 _FULLEST = """
     select train, from_point || ' → ' || to_point, passengers, load_factor, is_synthetic
     from train_loads where scenario = $1
-    order by load_factor desc nulls last, passengers desc, train, from_point limit 1
+    order by load_factor desc nulls last, passengers desc, train_id, seq limit 1
 """
 _PAIRS = """
     select first_line || coalesce(' – ' || second_line, ' (unpaired)'), mismatches
