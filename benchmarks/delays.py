@@ -20,11 +20,11 @@ from railcap.capacity.delays import simulate_delays
 from railcap.settings.delays import DelaySettings
 
 
-def kernel(size: int) -> Figure:
-    tracks = [synthetic_track(seed + 1, 150) for seed in range(size)]
+def kernel(count: int, trains: int) -> Figure:
+    tracks = [synthetic_track(seed + 1, trains) for seed in range(count)]
     simulate_track(tracks[0], 1)
     return compare(
-        "Delay kernel on one core, synthetic tracks of 150 trains",
+        f"Delay kernel on one core, synthetic tracks of {trains:,} trains",
         call(lambda: [simulate_track(track, 2000) for track in tracks]),
         "the plain Python version",
         call(lambda: [len(plain_waits(track, 2000)) for track in tracks]),
@@ -41,7 +41,9 @@ def memory(result: Path) -> Figure:
 
 
 def figures(inputs: Inputs) -> Iterator[Figure]:
-    yield kernel(inputs.size)
+    yield kernel(inputs.size, 150)
+    if inputs.size > 1:
+        yield kernel(1, 150 * inputs.size)
     parsing = call(partial(parse_with_lxml, inputs.czptt()))
     with railcap.open_result(inputs.national_result()) as result:
         ours = call(bound(simulate_delays, result))
