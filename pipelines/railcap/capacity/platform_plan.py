@@ -6,7 +6,7 @@ import polars as pl
 
 from railcap.clock import DAY_S, in_window
 from railcap.separation import Stay, platform_stays, station_visits, times_over, train_lines
-from railcap.separation.platforms import next_trains, repeated_until
+from railcap.separation.stations.platforms import next_trains, repeated_until
 from railcap.settings import Window
 from railcap.settings.platforms import PlatformsSettings
 from railcap.tables import Row

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from railcap.clock import DAY_S, in_window
-from railcap.separation.layout import station_layouts
-from railcap.separation.stays import Stations
+from railcap.separation.stations.layout import station_layouts
+from railcap.separation.stations.stays import Stations
 from railcap.settings.platforms import PlatformsSettings
 from railcap.tables.stations import STATION_TRACK_OCCUPANCY, THROAT_OCCUPANCY
 

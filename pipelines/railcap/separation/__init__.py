@@ -4,7 +4,7 @@
 |---|---|---|
 | A track of a section | `Separation.between` | Headway, opposing train, no overtaking |
 | A station's throat | `interval_between`, `forbidden_times` | Its operating intervals |
-| A station's tracks and routes | `layout.Layout`, `stays.place_trains` | What a train holds |
+| A station's tracks and routes | `stations.layout`, `stations.stays` | What a train holds |
 | A station's platforms | `platform_stays`, `platform_span` | Dwell, turnaround, shunting, margin |
 """
 
@@ -23,16 +23,16 @@ from railcap.separation.interval_rules import (
     station_intervals,
 )
 from railcap.separation.outlook import Outlook
-from railcap.separation.platforms import (
+from railcap.separation.stations.platforms import (
     Stay,
     platform_span,
     platform_stays,
     times_over,
     train_lines,
 )
+from railcap.separation.stations.visits import Visit, station_visits
 from railcap.separation.tracks import track_runs_forward
 from railcap.separation.trains import separate_trains
-from railcap.separation.visits import Visit, station_visits
 from railcap.tables.capacity import REASONS
 
 __all__ = [

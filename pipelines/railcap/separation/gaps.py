@@ -6,11 +6,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from railcap.separation.assumed_headways import AssumedHeadways
-from railcap.separation.block_headways import BlockHeadways
 from railcap.separation.crossing import with_crossings
-from railcap.separation.declared_headways import DeclaredHeadways
-from railcap.separation.observed_gaps import ObservedGaps
+from railcap.separation.headways.assumed import AssumedHeadways
+from railcap.separation.headways.declared import DeclaredHeadways
+from railcap.separation.headways.from_blocks import BlockHeadways
+from railcap.separation.headways.observed import ObservedGaps
 from railcap.separation.outlook import Outlook
 from railcap.settings import CapacitySettings
 from railcap.tables.capacity import REASONS

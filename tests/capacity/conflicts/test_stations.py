@@ -11,7 +11,7 @@ from railcap.capacity.conflicts.stations import Traffic, find_station_conflicts
 from railcap.capacity.platform_plan import platform_plan
 from railcap.rotations.turnarounds import match_turnarounds
 from railcap.separation import Movement, forbidden_times, station_intervals, station_visits
-from railcap.separation.stays import Stations
+from railcap.separation.stations.stays import Stations
 from railcap.settings import Window
 from railcap.settings.platforms import PlatformsSettings
 from railcap.tables import TABLES

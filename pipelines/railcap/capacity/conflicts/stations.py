@@ -20,10 +20,10 @@ from railcap.separation import (
     train_lines,
 )
 from railcap.separation.interval_rules import protects_passengers, touch
-from railcap.separation.layout import Layout, platform_counts, station_layouts
-from railcap.separation.platforms import next_trains, repeated_until, timetabled_stays
-from railcap.separation.stays import Stations
-from railcap.separation.visits import train_facts
+from railcap.separation.stations.layout import Layout, platform_counts, station_layouts
+from railcap.separation.stations.platforms import next_trains, repeated_until, timetabled_stays
+from railcap.separation.stations.stays import Stations
+from railcap.separation.stations.visits import train_facts
 from railcap.settings.platforms import PlatformsSettings
 from railcap.tables import Row
 from railcap.tables.intervals import STATION_CONFLICTS

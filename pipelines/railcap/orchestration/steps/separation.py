@@ -7,12 +7,12 @@ from railcap.readers.infrastructure.signals import read_signals
 from railcap.readers.infrastructure.stations import read_routes, read_station_tracks
 from railcap.separation.blocking_times import blocking_times
 from railcap.separation.blocks import block_sections
-from railcap.separation.declared_headways import match_headways
+from railcap.separation.headways.declared import match_headways
+from railcap.separation.headways.observed import observe_gaps
 from railcap.separation.intervals import settle_intervals
-from railcap.separation.observed_gaps import observe_gaps
 from railcap.separation.runs import section_runs
-from railcap.separation.station_routes import settle_routes, settle_station_tracks
-from railcap.separation.stays import place_trains
+from railcap.separation.stations.routes import settle_routes, settle_station_tracks
+from railcap.separation.stations.stays import place_trains
 from railcap.separation.tracks import section_tracks
 from railcap.tables import capacity, declared, intervals, signals, stations
 

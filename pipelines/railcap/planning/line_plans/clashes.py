@@ -26,10 +26,10 @@ from railcap.separation import (
     station_visits,
     train_lines,
 )
-from railcap.separation.layout import platform_counts, station_layouts
-from railcap.separation.platforms import rules_at
+from railcap.separation.stations.layout import platform_counts, station_layouts
+from railcap.separation.stations.platforms import rules_at
+from railcap.separation.stations.visits import train_facts
 from railcap.separation.tracks import TRACK
-from railcap.separation.visits import train_facts
 
 # The leg in which each planned train leaves each of its points.
 Legs = Mapping[str, Sequence[int]]

@@ -32,9 +32,9 @@ from railcap.separation import (
     station_visits,
     train_lines,
 )
-from railcap.separation.layout import platform_counts, station_layouts
-from railcap.separation.platforms import rules_at
-from railcap.separation.visits import train_facts
+from railcap.separation.stations.layout import platform_counts, station_layouts
+from railcap.separation.stations.platforms import rules_at
+from railcap.separation.stations.visits import train_facts
 from railcap.tables.network import TRAINS
 
 Mask = NDArray[np.bool_]

@@ -10,7 +10,7 @@ from railcap.network.graph import Graph
 from railcap.network.points import point_matcher
 from railcap.network.routing import link_graph
 from railcap.running.times import RunningTimes
-from railcap.separation.observed_gaps import observe_gaps
+from railcap.separation.headways.observed import observe_gaps
 from railcap.settings import Settings
 from railcap.tables.capacity import HEADWAYS
 from railcap.tables.published import PUBLISHED_EVENTS, PUBLISHED_TRAINS

@@ -8,7 +8,7 @@ import polars as pl
 
 from railcap.network.routing import both_ways
 from railcap.separation.interval_rules import Event, Movement, Route
-from railcap.separation.visits import Visit
+from railcap.separation.stations.visits import Visit
 
 
 class Track(NamedTuple):

@@ -11,7 +11,7 @@ import polars as pl
 from railcap.clock import DAY_S
 from railcap.rotations.rules import Rules
 from railcap.rotations.turnarounds import Unit, turn_units
-from railcap.separation.visits import Visit
+from railcap.separation.stations.visits import Visit
 from railcap.settings import Settings
 from railcap.settings.platforms import PlatformsSettings
 

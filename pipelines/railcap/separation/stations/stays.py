@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from railcap.findings import Log
-from railcap.separation.layout import Layout, station_layouts
-from railcap.separation.platforms import platform_turns
-from railcap.separation.track_choice import fewest_tracks, within_declared
-from railcap.separation.visits import train_facts, visit_rows
+from railcap.separation.stations.layout import Layout, station_layouts
+from railcap.separation.stations.platforms import platform_turns
+from railcap.separation.stations.track_choice import fewest_tracks, within_declared
+from railcap.separation.stations.visits import train_facts, visit_rows
 from railcap.settings.platforms import PlatformsSettings
 from railcap.tables.stations import STATION_STAYS, TRACK_SHORTAGES
 

@@ -11,8 +11,8 @@ import polars as pl
 
 from railcap.clock import DAY_S, format_time
 from railcap.findings import Log
-from railcap.separation.layout import Layout, Need
-from railcap.separation.visits import Visit
+from railcap.separation.stations.layout import Layout, Need
+from railcap.separation.stations.visits import Visit
 from railcap.tables import Row
 from railcap.tables.stations import TRACK_SHORTAGES
 

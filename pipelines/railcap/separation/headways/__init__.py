@@ -1,0 +1,1 @@
+"""Where a headway comes from: declared, computed from blocks, observed or assumed."""

@@ -1,0 +1,1 @@
+"""What a train holds in a station: its track, its routes and a platform."""
