@@ -1,0 +1,1 @@
+"""The compiled search that shortens passengers' journeys."""
