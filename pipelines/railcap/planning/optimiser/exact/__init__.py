@@ -1,0 +1,1 @@
+"""What CP-SAT does for the optimiser: first timetables, repairs, proofs and explanations."""

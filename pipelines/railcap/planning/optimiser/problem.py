@@ -1,0 +1,212 @@
+"""A timetabling problem: an event network, with choices and with rules that are not pairwise.
+
+Event 0 is the clock. It happens at tick 0, and whatever is fixed is tied to it.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+
+from railcap.planning.optimiser.events import EventNetwork, Ints
+
+# The switches that must be on (True) or off (False) for a rule to apply. Empty means always.
+Condition = Mapping[str, bool]
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """What the planner asked for, such as a connection. One may be behind many rules.
+
+    To relax it is to widen the bounds of each of its rules, both ways, by the same ticks.
+    """
+
+    name: str
+    may_relax: bool = False
+
+
+@dataclass(frozen=True)
+class Switch:
+    """A yes-or-no choice. While it is on, `cost` adds to the timetable's cost.
+
+    `price` is money, which only a work has. It is never added to the cost.
+    """
+
+    name: str
+    cost: float = 0.0
+    price: float = 0.0
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The factors of the switches that are on add up to between `least` and `most`."""
+
+    factors: Mapping[str, int]
+    least: int
+    most: int
+    requirement: Requirement | None = None
+
+
+@dataclass(frozen=True)
+class Mirror:
+    """The times of two events add up to `total`, give or take `tolerance`, modulo the period."""
+
+    one: int
+    other: int
+    total: int = 0
+    tolerance: int = 0
+    when: Condition = field(default_factory=dict)
+    requirement: Requirement | None = None
+
+
+@dataclass(frozen=True)
+class Walk:
+    """Going through the events in order takes at most `most` ticks.
+
+    Each step takes at least its item of `least`, and lasts as an activity does. Two stays never
+    share a track if the walk from one's arrival through its departure and the other's arrival and
+    departure, back to the start, takes one period.
+    """
+
+    events: tuple[int, ...]
+    least: tuple[int, ...]
+    most: int
+
+    def steps(self) -> list[tuple[int, int, int]]:
+        """Each step's first event, second event and least ticks."""
+        pairs = zip(pairwise(self.events), self.least, strict=True)
+        return [(tail, head, least) for (tail, head), least in pairs]
+
+    def durations(self, times: Ints, period: int) -> list[int]:
+        return [
+            least + int(times[head] - times[tail] - least) % period
+            for tail, head, least in self.steps()
+        ]
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    """At least one of the walks is short enough. With no walks, `when` must not come about."""
+
+    walks: tuple[Walk, ...]
+    when: Condition = field(default_factory=dict)
+    requirement: Requirement | None = None
+
+
+# Takes the times and the switches that are on. Returns rules that they break and that every
+# acceptable timetable keeps, or nothing to accept them.
+Review = Callable[[Ints, frozenset[str]], Sequence[AnyOf]]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`conditions` and `requirements` are keyed by the number of an activity.
+
+    An activity whose condition is not met does not exist: it binds nothing, costs nothing and
+    carries nobody. A passenger who is left with no way costs `stranded_ticks`.
+    """
+
+    network: EventNetwork
+    switches: Sequence[Switch] = ()
+    limits: Sequence[Limit] = ()
+    conditions: Mapping[int, Condition] = field(default_factory=dict)
+    requirements: Mapping[int, Requirement] = field(default_factory=dict)
+    mirrors: Sequence[Mirror] = ()
+    alternatives: Sequence[AnyOf] = ()
+    review: Review | None = None
+    stranded_ticks: int = 0
+
+    def existing(self, on: frozenset[str]) -> Ints:
+        """The numbers of the activities that exist while these switches are on."""
+        exists = np.ones(len(self.network.tail), bool)
+        exists[[own for own, when in self.conditions.items() if not is_met(when, on)]] = False
+        return np.flatnonzero(exists)
+
+    def network_with(self, on: frozenset[str]) -> EventNetwork:
+        return only(self.network, self.existing(on))
+
+    def allows(self, times: Ints, on: frozenset[str]) -> bool:
+        """Whether all the stated rules are kept. The review is not asked."""
+        period = self.network.period
+        return (
+            self.network_with(on).allows(times)
+            and all(
+                limit.least <= sum(limit.factors.get(name, 0) for name in on) <= limit.most
+                for limit in self.limits
+            )
+            and all(
+                (times[own.one] + times[own.other] - own.total + own.tolerance) % period
+                <= 2 * own.tolerance
+                for own in self.mirrors
+                if is_met(own.when, on)
+            )
+            and all(
+                any(sum(walk.durations(times, period)) <= walk.most for walk in rule.walks)
+                for rule in self.alternatives
+                if is_met(rule.when, on)
+            )
+        )
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """The tick of each event, and the switches that are on."""
+
+    times: Ints
+    on: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """No timetable of the problem costs less than `lower_bound`. `unserved` is passengers."""
+
+    times: Ints
+    on: frozenset[str]
+    cost: float
+    lower_bound: float
+    unserved: float
+    is_proved_best: bool
+    was_interrupted: bool = False
+
+
+class NoTimetableError(Exception):
+    """It is proved that nothing fits.
+
+    The requirements of `clash` cannot all be met, and could be without any one of them. Of their
+    activities, those in `activities` are enough to show it. `relaxation` has the fewest ticks in
+    all by which requirements must give, and is empty if no relaxation would do.
+    """
+
+    def __init__(
+        self,
+        clash: Sequence[Requirement],
+        activities: Sequence[int],
+        relaxation: Mapping[Requirement, int],
+    ) -> None:
+        super().__init__("; ".join(requirement.name for requirement in clash))
+        self.clash, self.activities, self.relaxation = clash, activities, relaxation
+
+
+class UndecidedError(Exception):
+    """The search ended with no timetable, and with no proof that there is none."""
+
+
+def is_met(condition: Condition, on: frozenset[str]) -> bool:
+    return all((name in on) == wanted for name, wanted in condition.items())
+
+
+def only(network: EventNetwork, activities: Ints) -> EventNetwork:
+    """The network with just these activities, numbered anew."""
+    number = {old: new for new, old in enumerate(activities.tolist())}
+    return replace(
+        network,
+        tail=network.tail[activities],
+        head=network.head[activities],
+        lower=network.lower[activities],
+        upper=network.upper[activities],
+        kind=network.kind[activities],
+        penalty=network.penalty[activities],
+        weight=network.weight[activities],
+        curves={number[old]: curve for old, curve in network.curves.items() if old in number},
+    )
