@@ -25,4 +25,5 @@ class CategoryDelays(Section):
 class DelaySettings(Section):
     replications: Annotated[int, Field(ge=1, le=10_000_000)] = 500
     seed: int = 1
+    on_time_min: NotNegative = 5
     categories: dict[str, CategoryDelays] = {}
