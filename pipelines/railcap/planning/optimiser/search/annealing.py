@@ -57,8 +57,7 @@ class _Chain:
         self.go_to(self.best_time)
 
     def go_to(self, node_times: Ints) -> None:
-        arcs, self.time = self._problem.arcs, node_times.copy()
-        self._slack = (self.time[arcs.head] - self.time[arcs.tail] + arcs.offset) % arcs.period
+        self.time, self._slack = node_times.copy(), self._problem.slacks(node_times)
         self._reroute()
 
     def step(self, temperature: float) -> float:
@@ -92,7 +91,7 @@ class _Chain:
         if longest > self._paths.arcs.shape[1]:
             self._make_room(longest * 3 // 2)
             self._reroute()
-        self.cost = ticks + float((problem.arcs.weight * self._slack).sum()) + problem.fixed_cost
+        self.cost = ticks + problem.activity_cost(self._slack)
         if self.cost < self.best_cost:
             self.best_cost, self.best_time = self.cost, self.time.copy()
 
@@ -158,6 +157,6 @@ def _solution(problem: Contraction, chain: _Chain, was_interrupted: bool = False
     arcs, journeys = problem.arcs, problem.journeys
     unused = no_paths(len(journeys.passengers), len(arcs.span), 1, 1)
     ticks, *_ = route(journeys, np.zeros(len(arcs.span), np.int64), unused, 1)
-    bound = ticks + problem.fixed_cost + float(np.minimum(arcs.weight, 0) @ arcs.span)
+    bound = ticks + problem.activity_cost(problem.cheapest_slacks())
     times = problem.event_times(chain.best_time)
     return Solution(times, chain.best_cost, bound, chain.unserved, was_interrupted)

@@ -16,6 +16,7 @@ from railcap.planning.optimiser.events import RIDE, RULE, EventNetwork, Floats, 
 class Arcs(NamedTuple):
     """An arc's slack is `(time[head] - time[tail] + offset) mod period`, and at most `span`.
 
+    It costs its slack times its `weight`, plus its row `curve` of `curves`; row 0 is all zeros.
     Each `x_start` cuts the array `x` into lists: the arcs at each node, and the nodes of each line
     and, in running order, of each train.
     """
@@ -26,6 +27,8 @@ class Arcs(NamedTuple):
     offset: Ints
     span: Ints
     weight: Floats
+    curve: Ints
+    curves: Floats
     at_node_start: Ints
     at_node: Ints
     line_start: Ints
@@ -76,7 +79,11 @@ class Contraction:
         span = np.full(len(distinct), period - 1)
         np.minimum.at(span, merged, (network.upper - network.lower)[varies])
         least = network.lower + np.where(varies, 0, offset)
-        self.fixed_cost = float(least @ network.weight)
+        self._fixed_cost = float(least @ network.weight) + sum(
+            float(curve[offset[activity]])
+            for activity, curve in network.curves.items()
+            if not varies[activity]
+        )
 
         tail, head, offset = (np.ascontiguousarray(column) for column in distinct.T)
         nodes, numbers = len(self._first_event), np.arange(len(span))
@@ -89,6 +96,7 @@ class Contraction:
             offset,
             span,
             np.bincount(merged, network.weight[varies], len(span)).astype(np.float64),
+            *_curves(network, arc, len(span)),
             *_lists(np.concatenate([tail, head]), np.concatenate([numbers, numbers]), nodes),
             *_lists(line, np.arange(nodes), line.max() + 1),
             *self._trains(network),
@@ -100,6 +108,26 @@ class Contraction:
 
     def event_times(self, node_times: Ints) -> Ints:
         return (node_times[self._node] + self._after_node) % self.period
+
+    def slacks(self, node_times: Ints) -> Ints:
+        arcs = self.arcs
+        return (node_times[arcs.head] - node_times[arcs.tail] + arcs.offset) % self.period
+
+    def activity_cost(self, slacks: Ints) -> float:
+        """The cost of the weights and curves: all but the passengers' ticks."""
+        arcs = self.arcs
+        return self._fixed_cost + float(
+            (arcs.weight * slacks + arcs.curves[arcs.curve, slacks]).sum()
+        )
+
+    def cheapest_slacks(self) -> Ints:
+        """Each arc's best slack, were there no other arcs and no passengers."""
+        arcs, slack = self.arcs, np.arange(self.period)
+        best = np.where(arcs.weight < 0, arcs.span, 0)
+        for arc in np.flatnonzero(arcs.curve):
+            costs = arcs.weight[arc] * slack + arcs.curves[arcs.curve[arc]]
+            best[arc] = costs[: arcs.span[arc] + 1].argmin()
+        return best
 
     def _trains(self, network: EventNetwork) -> tuple[Ints, Ints]:
         rides = network.kind == RIDE
@@ -123,6 +151,17 @@ def _components(network: EventNetwork, joins: np.ndarray) -> Ints:
     ends = network.tail[joins], network.head[joins]
     graph = coo_array((np.ones(len(ends[0])), ends), shape=(network.events, network.events))
     return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def _curves(network: EventNetwork, arc: Ints, arcs: int) -> tuple[Ints, Floats]:
+    curved = [activity for activity in network.curves if arc[activity] >= 0]
+    owners = np.unique(arc[curved])
+    row = np.zeros(arcs, np.int64)
+    row[owners] = np.arange(len(owners)) + 1
+    curves = np.zeros((len(owners) + 1, network.period))
+    for activity in curved:
+        curves[row[arc[activity]]] += network.curves[activity]
+    return row, curves
 
 
 def _lists(owner: Ints, item: Ints, owners: int) -> tuple[Ints, Ints]:

@@ -108,7 +108,7 @@ def _wrapped(slack: int, period: int) -> int:
 
 @compiled
 def _choose_set(arcs: Arcs, flow: Floats, slack: Ints, room: Scratch) -> int:
-    """A line or a part of a train, with all that must move too for one drawn shift to be allowed."""
+    """A line or a part of a train, with all that must move too to allow one drawn shift."""
     if np.random.random() < _LINE_SHARE:
         line = np.random.randint(len(arcs.line_start) - 1)
         nodes, first, last = arcs.line, arcs.line_start[line], arcs.line_start[line + 1]
@@ -217,16 +217,21 @@ def _price(
     rows: int,
     options: int,
 ) -> int:
-    """Fills `room.cost` with what each shift adds to the cost. Returns the work done."""
+    """Fills `room.cost` with each shift's cost, less a common constant. Returns the work done."""
     change, cost, quickest, summed = room.change, room.cost, room.quickest, room.summed
     cost[:options] = 0
     entries, touched, work = 0, 0, 0
     for row in range(rows):
         arc = room.cut[row]
         first, last = paths.through_start[arc], paths.through_start[arc + 1]
-        if first == last and arcs.weight[arc] == 0:
-            continue
         now, sign, weight, least = slack[arc], room.sign[row], arcs.weight[arc], 0
+        curve = arcs.curve[arc]
+        if curve:
+            for k in range(options):
+                cost[k] += arcs.curves[curve, _wrapped(now + sign * room.shifts[k], arcs.period)]
+            work += options // 2
+        if first == last and weight == 0:
+            continue
         for k in range(options):
             step = _wrapped(now + sign * room.shifts[k], arcs.period) - now
             change[row, k] = step

@@ -17,8 +17,8 @@ FAR = 1 << 28
 class Paths(NamedTuple):
     """Relation r owns the paths from `r * kept`. A path is a fixed time plus its arcs' slacks.
 
-    An unused place has the length `FAR`. `through` lists the paths over each arc, and `flow` has the
-    passengers on each arc at the last routing.
+    An unused place has the length `FAR`. `through` lists the paths over each arc, and `flow` has
+    the passengers on each arc at the last routing.
     """
 
     kept: int
