@@ -4,6 +4,7 @@ import polars as pl
 
 from railcap.reporting.views import clock_face
 from ui import parts, switch
+from ui.tabs import netgraph
 from ui.view import View, current
 
 
@@ -23,6 +24,7 @@ def show(view: View) -> None:
     )
     views = {
         "nodes": show_nodes,
+        "netgraph": netgraph.show,
         "edges": show_edges,
         "services": lambda view: listed("services", view.rows(clock_face.SERVICES)),
         "intervals": lambda view: listed("regularity", view.rows(clock_face.REGULARITY)),

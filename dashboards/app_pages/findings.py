@@ -1,4 +1,4 @@
-"""What was skipped, merged, repaired or assumed."""
+"""What was skipped, merged, repaired or assumed, and what the last run changed."""
 
 from typing import Any
 
@@ -8,8 +8,9 @@ from railcap.findings import Finding
 from railcap.reporting.shared import escape
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views import findings
-from ui import parts
-from ui.view import View, current
+from ui import parts, switch
+from ui.tabs import changes
+from ui.view import View
 
 # Messages are sentences, which a table would cut off; so the first of each kind are written out.
 WRITTEN_OUT = 10
@@ -30,7 +31,7 @@ def write_out(language: Language, kind: dict[str, Any], *, expanded: bool) -> No
             parts.note("findings.cut", shown=WRITTEN_OUT, total=kind["findings"])
 
 
-def show(view: View) -> None:
+def show_findings(view: View) -> None:
     language = view.language
     parts.say("findings.intro")
     kinds = view.rows(findings.kinds(WRITTEN_OUT))
@@ -50,4 +51,4 @@ def show(view: View) -> None:
     parts.table(findings.INPUT_FILES, "files")
 
 
-show(current())
+switch.show_one("findings.view", {"findings": show_findings, "changes": changes.show})

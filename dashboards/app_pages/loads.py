@@ -11,6 +11,7 @@ from railcap.reporting.views.loads import counted, modelled, profile, stations
 from railcap.selection import Query
 from ui import maps, parts, switch
 from ui.corridor import choose_corridor
+from ui.tabs import forecast
 from ui.view import View, current
 
 
@@ -27,10 +28,10 @@ def show(view: View) -> None:
         "why": (why, view.has("modelled_runs")),
         "boardings": (modelled_stations, view.has("modelled_stations")),
     }
+    views = {name: draw for name, (draw, has_input) in offered.items() if has_input}
     if not is_counted:
         parts.notice("loads.unmatched" if view.count(counted.COUNTS_READ) else "loads.needs")
-    if views := {name: draw for name, (draw, has_input) in offered.items() if has_input}:
-        switch.show_one("loads.view", views)
+    switch.show_one("loads.view", views | {"forecast": forecast.show})
 
 
 def say_coverage(view: View) -> int:

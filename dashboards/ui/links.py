@@ -4,10 +4,11 @@ import streamlit as st
 
 from railcap.reporting.shared import escape
 from railcap.reporting.views import section
+from ui.navigation import file_of
 from ui.view import current
 
 _SHARED = ("lang", "study", "scenario", "window")
-_SECTION = "app_pages/section.py"
+_SECTION = file_of("section")
 
 
 def _view(**more: str) -> dict[str, str]:
@@ -17,9 +18,7 @@ def _view(**more: str) -> dict[str, str]:
 
 def to_page(name: str) -> None:
     label = current().language.text(f"{name}.title")
-    st.page_link(
-        f"app_pages/{name}.py", label=label, icon=":material/arrow_forward:", query_params=_view()
-    )
+    st.page_link(file_of(name), label=label, icon=":material/arrow_forward:", query_params=_view())
 
 
 def to_section(section_id: str, track: int | None = None, *, named: bool = False) -> None:

@@ -5,7 +5,7 @@ import shutil
 import polars as pl
 import pytest
 
-from page_support import views
+from page_support import app_on
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views import changes
 from railcap.warehouse import failure_note
@@ -38,7 +38,7 @@ def test_a_failed_later_run_is_warned_of_with_its_cause(example, tmp_path, monke
     path = tmp_path / "study.duckdb"
     shutil.copy(example("praha-esko").path, path)
     monkeypatch.setenv("RAILCAP_RESULTS", str(path))
-    [app] = views("changes", "en")
+    app = app_on("findings", lang="en", show="changes")
     assert not app.warning
     failure_note(path).write_text("links.csv, row 4: **two** is no number", encoding="utf-8")
     app.run()

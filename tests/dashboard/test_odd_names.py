@@ -18,7 +18,7 @@ SCRIPT, FORMULA, BOLD = NAMES = ("<script>alert(1)</script>", "=1+1", "O'Neil **
 # Kinds of element whose text Streamlit reads as Markdown.
 PROSE = {"markdown", "caption", "info", "warning", "success", "error", "header", "subheader"}
 # These have nothing to say of a station in this study.
-NAMELESS = {"changes", "findings", "forecast"}
+NAMELESS = {"findings"}
 # Changes the page as the browser's Forward button does, without loading the app again.
 TURN_TO = """path => {
     history.pushState({}, "", path);

@@ -6,7 +6,7 @@ import duckdb
 import pytest
 
 import railcap
-from page_support import views
+from page_support import app_on
 from railcap import bundled
 from railcap.tables import TABLES
 from support import rows, run
@@ -75,7 +75,7 @@ def test_what_changed_is_summarised_and_shown(cli, copy, monkeypatch):
     assert rows(changes, "before", kind="rating", change="removed") == [("overloaded",)]
 
     monkeypatch.setenv("RAILCAP_RESULTS", str(out))
-    [app] = views("changes", "cs", scenario="proposed")
+    app = app_on("findings", lang="cs", show="changes", scenario="proposed")
     assert app.dataframe[1].value[["changed_from", "changed_to"]].values.tolist() == [
         ["1 kolej (zadáno)", "2 koleje (zadáno)"]
     ]

@@ -4,7 +4,7 @@ from typing import Any
 
 from railcap.reporting.views import forecast
 from ui import parts
-from ui.view import View, current
+from ui.view import View
 
 
 def show(view: View) -> None:
@@ -59,6 +59,3 @@ def show_series(view: View, series: dict[str, Any]) -> None:
         parts.heading("forecast.ahead")
         rows = forecast.readable(language, future).drop("trend_from", "trend_to")
         parts.table(rows, f"{named}-forecast")
-
-
-show(current())

@@ -4,7 +4,7 @@ import datetime as dt
 
 from railcap.reporting.views import changes
 from ui import parts
-from ui.view import View, current
+from ui.view import View
 
 
 def show(view: View) -> None:
@@ -22,6 +22,3 @@ def show(view: View) -> None:
         parts.heading(f"changes.kind.{kind}")
         rows = view.rows(changes.of_kind(kind))
         parts.table(changes.worded(language, kind, rows), f"changed-{kind}")
-
-
-show(current())

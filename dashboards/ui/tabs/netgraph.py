@@ -2,7 +2,7 @@
 
 from railcap.reporting.views.netgraph import drawing, graph
 from ui import parts
-from ui.view import View, current
+from ui.view import View
 
 SIZES = ("8", "14", "24")
 
@@ -22,6 +22,3 @@ def show(view: View) -> None:
     parts.chart(drawing.draw(view.language, view, lines), "netgraph")
     parts.note("netgraph.note")
     parts.table(graph.table(lines), "netgraph")
-
-
-show(current())

@@ -1,0 +1,1 @@
+"""Tabs that are large enough for a file of their own. Each has `show(view)`."""
