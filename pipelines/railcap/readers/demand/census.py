@@ -94,15 +94,21 @@ def read_commuting(study: Study, log: Log) -> pl.DataFrame:
     key = [pl.coalesce(f"{end}_code", name_key(end, settings)) for end in flows.ENDS]
     with log.catching():
         for file in study.files("demand", "commuting"):
-            grids = chosen_sheets(read_grids(file, log), COMMUTING, settings)
-            header = best_header(grids, [COMMUTING], settings, log)
-            matrices = [] if header.is_complete else list(filter(None, map(_matrix_header, grids)))
-            if matrices:
-                rows = _read_matrix(_one_matrix(matrices, log), settings, log)
+            header = commuting_header(read_grids(file, log), settings, log)
+            if header.layout is MATRIX:
+                rows = _read_matrix(header, settings, log)
             else:
                 rows = _read_long(_between_municipalities(header, log), key, settings, log)
             return relations.COMMUTING.conform(without_duplicates(rows, key, flows.ENDS, log))
     return relations.COMMUTING.empty()
+
+
+def commuting_header(grids: Sequence[Grid], settings: Settings, log: Log) -> Header:
+    """That of a long table, or failing that of a matrix."""
+    grids = chosen_sheets(grids, COMMUTING, settings)
+    header = best_header(grids, [COMMUTING], settings, log)
+    matrices = [] if header.is_complete else list(filter(None, map(_matrix_header, grids)))
+    return _one_matrix(matrices, log) if matrices else header
 
 
 def _read_long(

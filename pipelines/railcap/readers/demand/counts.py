@@ -1,7 +1,7 @@
 """Passenger counts per train, per station or per section, told apart by their columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -17,7 +17,7 @@ from railcap.readers.demand import (
 from railcap.readers.demand.breakdown import added_up, part_columns
 from railcap.readers.demand.columns import EXCHANGE
 from railcap.readers.files.archive import open_archive
-from railcap.readers.tabular.grid import parse_grids, read_grids
+from railcap.readers.tabular.grid import Grid, parse_grids, read_grids
 from railcap.readers.tabular.headers import (
     Header,
     Layout,
@@ -102,7 +102,9 @@ def _read(
             return ride.with_feed_names(rows, members, log)
         if unread:
             raise InputError.of("missing_file.ride", names=unread, file=file.label)
-    header = _header(file, settings, file_log)
+    header = counts_header(read_grids(file, file_log), settings, file_log)
+    if not header.is_complete:
+        check_header(header, settings, file_log)
     kinds = (
         (train_counts.LAYOUT, train_counts.LAYOUT, _read_trains),
         (station_counts.LAYOUT, station_totals.WIDE, _read_stations),
@@ -115,9 +117,9 @@ def _read(
     return None
 
 
-def _header(file: InputFile, settings: Settings, log: Log) -> Header:
+def counts_header(grids: Sequence[Grid], settings: Settings, log: Log) -> Header:
     """The file's header, under the layout of its kind of counts."""
-    header = best_header(read_grids(file, log), _LAYOUTS, settings, log)
+    header = best_header(grids, _LAYOUTS, settings, log)
     if not header.is_complete:
         wide = station_totals.wide_header(header.grid, settings)
         if wide := wide or section_counts.wide_header(header.grid):
@@ -126,8 +128,6 @@ def _header(file: InputFile, settings: Settings, log: Log) -> Header:
         of_trains = find_header(header.grid, train_counts.LAYOUT, settings)
         if "train" in of_trains.found or _lacks_trains(header):
             header = of_trains
-    if not header.is_complete:
-        check_header(header, settings, log)
     return header
 
 

@@ -27,7 +27,7 @@ _GARBLED = re.compile(r"[^\x00-\x7f\xa0–—…]{6}|[^\W\d][\ufffd¸¶±»«¤�
 
 def decode(data: bytes, label: str, log: Log) -> str:
     """The text, with plain line ends and spaces, and with accents composed."""
-    encoding = _evident_encoding(data) or _guessed_encoding(data, label, log)
+    encoding = encoding_of(data, label, log)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -39,6 +39,10 @@ def decode(data: bytes, label: str, log: Log) -> str:
         raise InputError.of("not_a_table.binary", file=label)
     text = re.sub("[\xa0\u202f\u2009\u2007]", " ", _INVISIBLE.sub("", text))
     return unicodedata.normalize("NFC", re.sub("\r+\n|\r", "\n", text))
+
+
+def encoding_of(data: bytes, label: str, log: Log) -> str:
+    return _evident_encoding(data) or _guessed_encoding(data, label, log)
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -57,7 +57,7 @@ def read_infrastructure(study: Study, log: Log) -> tuple[pl.DataFrame, pl.DataFr
     lines, signals = [INFRASTRUCTURE_LINES.empty()], [INFRASTRUCTURE_SIGNALS.empty()]
     for file in dict.fromkeys(file for files in used.values() for file in files):
         with log.catching():
-            kind = _format_of(file)
+            kind = format_of(file)
             for table, frames, frame in zip(
                 (INFRASTRUCTURE_LINES, INFRASTRUCTURE_SIGNALS),
                 (lines, signals),
@@ -77,7 +77,7 @@ def read_infrastructure(study: Study, log: Log) -> tuple[pl.DataFrame, pl.DataFr
     return listed, pl.concat(lines), pl.concat(signals)
 
 
-def _format_of(file: InputFile) -> Format:
+def format_of(file: InputFile) -> Format:
     head = b""
     if file.path.is_file():
         with file.path.open("rb") as content:

@@ -4,7 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import combinations
 
 import polars as pl
@@ -100,27 +100,37 @@ def read_feed(file: InputFile, settings: Settings, log: Log, study: Study | None
 
     The `study` gives the time zones of a table's points.
     """
-    with open_archive(file) as members:
-        names = [member.name for member in members]
-        is_workbook = file.path.is_file() and any(name.startswith("xl/") for name in names)
-        if is_gtfs(members):
-            reader = read_gtfs
-        elif not is_workbook and _xml_format(members) == "railml":
+    match timetable_format(file):
+        case "gtfs":
+            return read_gtfs(file, settings, log)
+        case "railml":
             from railcap.readers.timetables.railml.reader import read_railml
 
-            reader = read_railml
-        elif not is_workbook and _xml_format(members) == "czptt":
+            return read_railml(file, settings, log)
+        case "czptt":
             from railcap.readers.timetables.czptt.reader import read_czptt
 
-            reader = read_czptt
-        elif is_workbook or names == [""]:
+            return read_czptt(file, settings, log)
+        case _:
             from railcap.readers.timetables.table import read_table_timetable
 
-            reader = partial(read_table_timetable, study=study)
-        else:
-            found = examples(pl.Series(names)) if names else phrase("examples.nothing")
-            raise InputError.of("unknown_format.timetable", found=found, file=file.label)
-    return reader(file, settings, log)
+            return read_table_timetable(file, settings, log, study)
+
+
+def timetable_format(file: InputFile) -> str:
+    """`gtfs`, `railml` or `czptt`. A workbook, or any other single file, may be a `table`."""
+    with open_archive(file) as members:
+        names = [member.name for member in members]
+        if is_gtfs(members):
+            return "gtfs"
+        if file.path.is_file() and any(name.startswith("xl/") for name in names):
+            return "table"
+        if xml := _xml_format(members):
+            return xml
+    if names == [""]:
+        return "table"
+    found = examples(pl.Series(names)) if names else phrase("examples.nothing")
+    raise InputError.of("unknown_format.timetable", found=found, file=file.label)
 
 
 def _xml_format(members: list[Member]) -> str | None:
