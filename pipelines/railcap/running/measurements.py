@@ -11,6 +11,7 @@ def mean_dwells(dwells: pl.DataFrame) -> pl.DataFrame:
     if dwells.is_empty():
         return MEASURED_DWELLS.empty()
     early = pl.col("early").eq_missing("yes")
+    dwell_s = pl.col("opening_s") + pl.col("exchange_s") + pl.col("closing_s")
     return MEASURED_DWELLS.conform(
         dwells.group_by("scenario", "vehicle", maintain_order=True)
         .agg(
@@ -18,10 +19,11 @@ def mean_dwells(dwells: pl.DataFrame) -> pl.DataFrame:
             # An early train waits for its time, which says nothing of what a stop needs.
             pl.col("exchange_s", "closing_s").filter(~early).mean(),
             pl.col("planned_s").min(),
+            shortest_dwell_s=dwell_s.filter(~early).min(),
             measurements=pl.len(),
             early_measurements=early.sum(),
         )
-        .with_columns(dwell_s=pl.col("opening_s") + pl.col("exchange_s") + pl.col("closing_s"))
+        .with_columns(dwell_s=dwell_s)
         .with_columns(shortfall_s=(pl.col("dwell_s") - pl.col("planned_s")).clip(0))
     )
 

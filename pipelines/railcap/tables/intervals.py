@@ -83,6 +83,7 @@ MEASURED_DWELLS = declare(
         "dwell_s": number("The three together.", null=True, ge=0),
         "planned_s": number("The shortest planned dwell among the stops.", null=True, ge=0),
         "shortfall_s": number("How much too short that is.", null=True, ge=0),
+        "shortest_dwell_s": number("The quickest of the measured stops.", null=True, ge=0),
     },
 )
 
