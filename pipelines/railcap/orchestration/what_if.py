@@ -57,23 +57,23 @@ def what_if(result: Result, scenario: str, edits: Sequence[Edit]) -> Result:
 
     Its file goes when the object does. Raises `InputError` for an edit that cannot be made.
     """
-    return _Rerun(result, scenario, edits).publish(MAKER)[0]
+    return Rerun(result, scenario, edits).publish(MAKER)[0]
 
 
 def try_out(
     result: Result, scenario: str, edits: Sequence[Edit], large_events: int = LARGE_EVENTS
 ) -> Trial:
     """The two scenarios of a comparison, with only the tables that it reads."""
-    new = _Rerun(result, scenario, edits)
+    new = Rerun(result, scenario, edits)
     size = result.query("select count(*) from train_events where scenario = ?", [scenario]).item()
     if size <= large_events:
         after = new.publish(_COMPARED)
         if TABLES.keys() <= set(result.table_names):
             return Trial(None, after, _remarks(after, (result, scenario)))
         # An older railcap made this result. Its figures would differ even without any edit.
-        before = _Rerun(result, scenario, []).publish(_COMPARED)
+        before = Rerun(result, scenario, []).publish(_COMPARED)
         return Trial(before, after, _remarks(after, (result, scenario), before))
-    old = _Rerun(result, scenario, [])
+    old = Rerun(result, scenario, [])
     whole = Network(*map(old.published, _NETWORK))
     parts = affected_parts(whole, Network(*map(new.table, _NETWORK)))
     for rerun, part in zip((old, new), parts, strict=True):
@@ -108,10 +108,19 @@ def _study(result: Result, scenario: str, edits: Sequence[Edit]) -> Study:
     return Study(result.title, None, settings.model_copy(update={"scenarios": declared}), (new,))
 
 
-class _Rerun:
-    """Makes tables on demand. Those that no edit can reach are taken from the result."""
+class Rerun:
+    """Makes tables on demand. Those that no edit can reach are taken from the result.
 
-    def __init__(self, result: Result, scenario: str, edits: Sequence[Edit]) -> None:
+    `plans` take the place of the scenario's own rows of `line_plans`.
+    """
+
+    def __init__(
+        self,
+        result: Result,
+        scenario: str,
+        edits: Sequence[Edit],
+        plans: pl.DataFrame | None = None,
+    ) -> None:
         self._result, self._scenario = result, scenario
         self._study = _study(result, scenario, edits)
         self._name = self._study.scenarios[0].name
@@ -124,9 +133,14 @@ class _Rerun:
         self._run(MAKER["settings"])
         self._made.add("settings")
         self._run(MAKER["line_plans"])
-        of_edits = self._warehouse.read("line_plans")
-        of_files = self.published("line_plans").filter(pl.col("edit").is_null())
-        plans = pl.concat([of_files, of_edits]).with_columns(position=pl.int_range(pl.len()))
+        if plans is None:
+            plans = self.published("line_plans").filter(pl.col("edit").is_null())
+        of_edits = self._warehouse.read("line_plans").join(
+            plans, on="edit", how="anti", maintain_order="left"
+        )
+        plans = pl.concat([plans, of_edits]).with_columns(
+            scenario=pl.lit(self._name), position=pl.int_range(pl.len())
+        )
         self._put("line_plans", plans)
 
     def published(self, name: str) -> pl.DataFrame:

@@ -35,6 +35,8 @@ LINE_PLANS = declare(
         "number": whole("The first train's number.", null=True, ge=1),
         "return_number": whole("The first return's number.", null=True, ge=1),
         **ORIGIN,
+        "waits": text("Given minutes of waiting. Null leaves them to the search.", null=True),
+        "return_waits": text("Given minutes of waiting of the return.", null=True),
     },
     "inputs",
 )

@@ -15,7 +15,6 @@ from railcap.arithmetic import Span
 from railcap.clock import DAY_S, format_time
 from railcap.phrases import Phrase, phrase
 from railcap.planning.daily_stays import are_new, daily_stays
-from railcap.planning.line_plans.series import Series, lay_series
 from railcap.planning.scenarios.railway import Railway
 from railcap.separation import (
     Movement,
@@ -33,6 +32,13 @@ from railcap.separation.tracks import TRACK
 
 # The leg in which each planned train leaves each of its points.
 Legs = Mapping[str, Sequence[int]]
+
+
+def leg_at(legs: Legs, visit: Visit, event: str) -> int:
+    """The leg of a visit's `arrival` or `departure`."""
+    if visit.train_id not in legs:
+        return 0
+    return legs[visit.train_id][max(visit.seq - (event == "arrival"), 0)]
 
 
 class Clash(NamedTuple):
@@ -112,9 +118,9 @@ class Platforms:
 
 
 class Traffic:
-    """The timetable's trains and the planned rows, wherever those run. The day repeats.
+    """A day's trains near some of them, which are given as rows of train ids. The day repeats.
 
-    A row is compared with the timetable, with the rows before it, and with itself.
+    A row is compared with the trains of no row, with the rows before it, and with itself.
     """
 
     def __init__(
@@ -122,15 +128,16 @@ class Traffic:
         railway: Railway,
         trains: pl.DataFrame,
         events: pl.DataFrame,
-        block_sections: pl.DataFrame,
-        rows: Sequence[Sequence[Series]],
-        points: Collection[str],
+        rows: Sequence[Sequence[str]],
+        along: Collection[str],
     ) -> None:
+        """Only trains in the sections that join the points of `along` are looked at."""
         self._railway, self._rows = railway, rows
-        new_trains, new_events = lay_series([own for row in rows for own in row], railway)
-        trains = pl.concat([trains, new_trains], how="diagonal")
-        events = pl.concat([events, new_events], how="diagonal")
+        is_used = pl.col("from_point").is_in(list(along)) & pl.col("to_point").is_in(list(along))
+        used = railway.links.filter(is_used.any().over("section_id"))
+        points = {*used["from_point"], *used["to_point"]}
         events = events.filter(pl.col("point").is_in(list(points)).any().over("train_id"))
+        self._events = events
         self._separation = separate_trains(
             events,
             trains,
@@ -139,12 +146,12 @@ class Traffic:
             sections=railway.sections,
             headways=railway.headways,
             operating_intervals=railway.operating_intervals,
-            block_sections=block_sections,
+            block_sections=railway.block_sections,
             observed_gaps=railway.observed_gaps,
             vehicles=railway.vehicles,
             settings=railway.settings,
         )
-        planned = (train for row in rows for own in row for train in own.trains)
+        planned = (train for row in rows for train in row)
         self._order = {train: order for order, train in enumerate(planned)}
         self._intervals = station_intervals(
             railway.operating_intervals,
@@ -160,25 +167,14 @@ class Traffic:
         self._visits = station_visits(events, stations, facts) if stations else {}
         self._lines = train_lines(trains)
         self._of_the_date = set(trains.filter(service_day=0)["train_id"])
-        self._seq = {
-            (train, point, arrival_s % DAY_S): seq
-            for train, point, arrival_s, seq in new_events.filter(
-                pl.col("point").is_in(list(stations))
-            )["train_id", "point", "arrival_s", "seq"].iter_rows()
-        }
 
     def clashes(
-        self,
-        row: int,
-        legs: Legs,
-        reach_s: int,
-        crossings: Collection[str],
-        single_track: Collection[tuple[str, str]],
+        self, row: int, legs: Legs, reach_s: int, crossings: Collection[str]
     ) -> list[Clash]:
         """What delays of up to `reach_s` could bring about, each once however often it repeats."""
         found = [
             *self._on_tracks(row, legs, reach_s, crossings),
-            *self._in_stations(row, legs, reach_s, single_track),
+            *self._in_stations(row, legs, reach_s),
         ]
         distinct: dict[object, Clash] = {}
         for clash in found:
@@ -208,8 +204,8 @@ class Traffic:
                 Hold(
                     stay.from_s,
                     stay.free_s,
-                    self._leg(legs, station, stay.visits[0], "arrival"),
-                    self._leg(legs, station, stay.visits[-1], "departure"),
+                    leg_at(legs, stay.visits[0], "arrival"),
+                    leg_at(legs, stay.visits[-1], "departure"),
                     "/".join(visit.train for visit in stay.visits),
                     is_new,
                 )
@@ -220,18 +216,12 @@ class Traffic:
 
     def _orders(self, row: int) -> tuple[int, int]:
         """The place of the row's first train among the planned ones, and of the next row's."""
-        sizes = [sum(len(own.trains) for own in series) for series in self._rows]
+        sizes = [len(trains) for trains in self._rows]
         return sum(sizes[:row]), sum(sizes[: row + 1])
 
     def _stations(self, row: int, among: Collection[str]) -> list[str]:
-        points = (call.point for own in self._rows[row] for call in own.calls)
-        return [point for point in dict.fromkeys(points) if point in among]
-
-    def _leg(self, legs: Legs, station: str, visit: Visit, event: str) -> int:
-        if visit.train_id not in legs:
-            return 0
-        seq = self._seq[visit.train_id, station, visit.arrival_s % DAY_S]
-        return legs[visit.train_id][max(seq - (event == "arrival"), 0)]
+        own = self._events.filter(pl.col("train_id").is_in(list(self._rows[row])))
+        return [point for point in own["point"].unique(maintain_order=True) if point in among]
 
     def _on_tracks(
         self, row: int, legs: Legs, reach_s: int, crossings: Collection[str]
@@ -291,9 +281,8 @@ class Traffic:
             is_crossing=is_single & (pl.col("forward") != pl.col("forward_2")),
         )
 
-    def _in_stations(
-        self, row: int, legs: Legs, reach_s: int, single_track: Collection[tuple[str, str]]
-    ) -> Iterator[Clash]:
+    def _in_stations(self, row: int, legs: Legs, reach_s: int) -> Iterator[Clash]:
+        single_track = self._railway.single_track
         for station in self._stations(row, self._intervals):
             intervals = self._intervals[station]
             near_s = reach_s + max(intervals.values())
@@ -304,8 +293,8 @@ class Traffic:
                         low, high = sorted((level_s, level_s + sign * (rule[1] - 1)))
                         yield Clash(
                             (
-                                self._leg(legs, station, visit, mine.event),
-                                self._leg(legs, station, other, theirs.event),
+                                leg_at(legs, visit, mine.event),
+                                leg_at(legs, other, theirs.event),
                             ),
                             (low, high),
                             station,

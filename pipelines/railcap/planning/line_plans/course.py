@@ -1,7 +1,7 @@
 """The course of one direction of a planned line: its points, stops and times."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,16 +25,21 @@ class Call(NamedTuple):
 
 @dataclass(frozen=True)
 class Course:
-    """`dwells` has every stop, `given` the seconds to each timing point, by place in `points`."""
+    """`dwells` has every stop, `given` the seconds to each timing point, by place in `points`.
+
+    `waits` are those that the row gives. One where the train would pass is an extra stop.
+    """
 
     plan: LinePlan
     railway: Railway
     points: tuple[str, ...]
     dwells: Mapping[int, int]
     given: Mapping[int, int]
+    waits: Mapping[int, int] = field(default_factory=dict)
 
     def calls(self, extra_stops: Collection[int] = ()) -> list[Call]:
         """Timed from 0 at the first point. An extra stop costs its braking and starting."""
+        extra_stops = {*extra_stops, *self.waits} - self.dwells.keys()
         stops = [at in self.dwells or at in extra_stops for at in range(len(self.points))]
         if self.given:
             runs = self._given_runs()
@@ -47,7 +52,7 @@ class Course:
         calls = [Call(self.points[0], 0, 0, stops[0])]
         for at, run_s in enumerate(runs, 1):
             arrival_s = calls[-1].departure_s + run_s
-            departure_s = arrival_s + self.dwells.get(at, 0)
+            departure_s = arrival_s + self.dwells.get(at, 0) + self.waits.get(at, 0)
             is_timed = stops[at] or not self.given or at in self.given
             calls.append(Call(self.points[at], arrival_s, departure_s, stops[at], is_timed))
         return calls
@@ -136,12 +141,14 @@ def courses(plan: LinePlan, railway: Railway) -> tuple[Course, Course, set[str] 
     back = out.reversed()
     out = replace(out, given=names.timing("times", plan.out.times, out))
     back = replace(back, given=names.timing("return_times", plan.back.times, back))
+    waits = names.waits("waits", plan.out.waits, out)
+    return_waits = names.waits("return_waits", plan.back.waits, back)
     names.check()
     if not back.given:
         back = out.reversed()
     elif not out.given and not plan.row["vehicle"]:
         out = back.reversed()
-    return out, back, crossings
+    return replace(out, waits=waits), replace(back, waits=return_waits), crossings
 
 
 def _stopping_places(plan: LinePlan, names: "_Names", kinds: Mapping[str, str]) -> set[int]:
@@ -216,6 +223,16 @@ class _Names:
             if point not in self.route
         ]
         return [point for point in points if point in self.route]
+
+    def waits(self, column: str, waits: Amounts | None, course: Course) -> dict[int, int]:
+        found = {}
+        for name, seconds in waits or ():
+            for point in self.on_route(column, [name or ""]):
+                if point in course.points[1:-1]:
+                    found[course.points.index(point, 1)] = seconds
+                else:
+                    self.problems.append(problem("wait_at_end", column=column, point=point))
+        return found
 
     def timing(self, column: str, times: Amounts, course: Course) -> dict[int, int]:
         points, last = course.points, len(course.points) - 1

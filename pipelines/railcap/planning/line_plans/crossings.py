@@ -10,16 +10,13 @@ from typing import NamedTuple
 import polars as pl
 
 from railcap.clock import DAY_S
-from railcap.findings import Log
-from railcap.network.routing import both_ways
 from railcap.phrases import Phrase, phrase
 from railcap.planning.line_plans.clashes import Clash, Legs, Platforms, Traffic
 from railcap.planning.line_plans.course import Course
-from railcap.planning.line_plans.series import Series
+from railcap.planning.line_plans.series import Series, lay_series
 from railcap.planning.line_plans.waits import Precedence, SearchTooLongError, least_delays
 from railcap.planning.scenarios.railway import Railway
 from railcap.running.times import HALF_MINUTE_S
-from railcap.separation.blocks import block_sections
 
 # For each direction, indices of its points.
 Places = Sequence[frozenset[int]]
@@ -38,40 +35,30 @@ class Placer:
 
     def __init__(self, railway: Railway, trains: pl.DataFrame, events: pl.DataFrame) -> None:
         self._railway, self._trains, self._events = railway, trains, events
-        single = railway.links.join(railway.sections.filter(tracks=1), on="section_id", how="semi")
-        self._single = set(both_ways(single)["from_point", "to_point"].iter_rows())
+        self._single = railway.single_track
         self._bounds = set(railway.points.filter("bounds_section")["point"])
-        has_room = pl.col("platforms").fill_null(2) > 1
-        self._stations = set(railway.points.filter(has_room, kind="station")["point"])
-        # Faults in the signals are reported by the step that makes `block_sections`.
-        self._blocks = block_sections(
-            railway.declared_signals,
-            railway.mapped_signals,
-            railway.points,
-            railway.points,
-            railway.links,
-            railway.sections,
-            railway.settings.aliases,
-            railway.settings.signalling,
-            railway.settings.openstreetmap,
-            Log(),
-        )
         self._rows: list[Sequence[Series]] = []
 
     def place(
         self, planned: Sequence[Series], crossings: Collection[str] | None, period_s: int | None
     ) -> Placed:
-        """Add the least waits to a row's directions. A row without single track gets none."""
+        """Add the least waits to a row's directions. A row without single track gets none.
+
+        Nor does one that gives its own waits.
+        """
         links = {link for own in planned for link in pairwise(own.course.points)}
         if not (single := links & self._single):
             self._rows.append(planned)
             return Placed(planned, [], [])
-        allowed = self._stations if crossings is None else set(crossings)
+        allowed = self._railway.crossing_stations if crossings is None else set(crossings)
         # A longer wait would run into the line's own next train.
         longest_s = round(self._railway.settings.line_plans.max_wait_min * 60)
         max_wait_s = min(longest_s, (period_s or DAY_S) - 1)
         timed = self._bounds.intersection(point for link in single for point in link)
         search = _Search(self, planned, timed, allowed, max_wait_s)
+        if planned[0].course.plan.has_waits:
+            self._rows.append(search.with_stops([frozenset()] * len(planned)))
+            return Placed(self._rows[-1], [], [])
         places = [self._waiting_places(own.course, allowed, crossings is None) for own in planned]
         series = search.best(places) or search.best(places, crossings_only=True)
         self._rows.append(series or search.with_stops([frozenset()] * len(planned)))
@@ -81,16 +68,19 @@ class Placer:
 
     def clashes_left(self) -> list[list[Phrase]]:
         """For each row, where its trains as placed are too close to those before them."""
+        left: list[list[Phrase]] = [[] for _ in self._rows]
+        searched = [row for row, own in enumerate(self._rows) if not own[0].course.plan.has_waits]
+        if not searched:
+            return left
         traffic = self._traffic(self._rows, self._rows)
-        left = []
-        for row in range(len(self._rows)):
-            clashes = traffic.clashes(row, {}, 0, self._bounds, self._single)
+        for row in searched:
+            clashes = traffic.clashes(row, {}, 0, self._bounds)
             crowded = [
                 station.worded(overflow)
                 for station in traffic.platforms(row, {})
                 if (overflow := station.overflow({}))
             ]
-            left.append(_worded([own for own in clashes if own.is_at_planned_times]) + crowded)
+            left[row] = _worded([own for own in clashes if own.is_at_planned_times]) + crowded
         return left
 
     def constraints(
@@ -98,19 +88,21 @@ class Placer:
     ) -> tuple[list[Clash], list[Platforms]]:
         """What the next row must keep to, if it runs as `series`."""
         traffic, row = self._traffic([*self._rows, series], [series]), len(self._rows)
-        clashes = traffic.clashes(row, legs, reach_s, allowed, self._single)
+        clashes = traffic.clashes(row, legs, reach_s, allowed)
         return clashes, traffic.platforms(row, legs)
 
     def _traffic(
         self, rows: Sequence[Sequence[Series]], along: Sequence[Sequence[Series]]
     ) -> Traffic:
         """All trains in the sections that `along` uses, even if it runs only a part of one."""
-        links = self._railway.links
-        points = list({point for row in along for own in row for point in own.course.points})
-        is_used = pl.col("from_point").is_in(points) & pl.col("to_point").is_in(points)
-        used = links.filter(is_used.any().over("section_id"))
-        near = {*used["from_point"], *used["to_point"]}
-        return Traffic(self._railway, self._trains, self._events, self._blocks, rows, near)
+        trains, events = lay_series([own for row in rows for own in row], self._railway)
+        return Traffic(
+            self._railway,
+            pl.concat([self._trains, trains], how="diagonal"),
+            pl.concat([self._events, events], how="diagonal"),
+            [[train for own in row for train in own.trains] for row in rows],
+            {point for row in along for own in row for point in own.course.points},
+        )
 
     def _waiting_places(
         self, course: Course, allowed: Collection[str], by_default: bool

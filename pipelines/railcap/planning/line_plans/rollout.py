@@ -67,19 +67,25 @@ def _vehicle(row: Row, railway: Railway, log: Log) -> str | None:
 
 def _directions(plan: LinePlan, out: Course, back: Course, numbers: "_Numbers") -> list[Series]:
     """Each direction that runs, at its planned times, with its numbers if the row gives any."""
-    out_calls = out.calls()
-    mirrored_s = -(plan.out.minute_s or 0) - out_calls[-1].arrival_s
     directions = []
-    for way, opposite, course in ((plan.out, plan.back, out), (plan.back, plan.out, back)):
+    ways = zip((plan.out, plan.back), (plan.back, plan.out), (out, back), strict=True)
+    for (way, opposite, course), minute_s in zip(ways, minutes_s(plan, out), strict=True):
         if way.runs:
-            starts = _starts(plan, way, mirrored_s if way.minute_s is None else way.minute_s)
+            starts = starts_s(plan, way, minute_s)
             first = way.number or (opposite.number and opposite.number + 1)
             own = numbers.given(plan, first, len(starts)) if first else []
             directions.append(Series(course, course.calls(), starts, own))
     return directions
 
 
-def _starts(plan: LinePlan, way: Way, minute_s: int) -> list[int]:
+def minutes_s(plan: LinePlan, out: Course) -> tuple[int, int]:
+    """The minutes at which the two directions leave. The return's may be the symmetric one."""
+    out_s, back_s = plan.out.minute_s or 0, plan.back.minute_s
+    return out_s, -out_s - out.calls()[-1].arrival_s if back_s is None else back_s
+
+
+def starts_s(plan: LinePlan, way: Way, minute_s: int) -> list[int]:
+    """When a direction's trains leave, in order."""
     if plan.period_s is None:
         return list(way.departures)
     # Hours that overlap, even round midnight, give a train once.

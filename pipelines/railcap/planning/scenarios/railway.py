@@ -5,11 +5,13 @@ from functools import cached_property
 
 import polars as pl
 
+from railcap.findings import Log
 from railcap.names import Matcher
 from railcap.network.graph import Graph
 from railcap.network.points import point_matcher
-from railcap.network.routing import link_graph
+from railcap.network.routing import both_ways, link_graph
 from railcap.running.times import RunningTimes
+from railcap.separation.blocks import block_sections
 from railcap.separation.headways.observed import observe_gaps
 from railcap.settings import Settings
 from railcap.tables.capacity import HEADWAYS
@@ -45,6 +47,33 @@ class Railway:
     @cached_property
     def graph(self) -> Graph:
         return link_graph(self.links)
+
+    @cached_property
+    def single_track(self) -> set[tuple[str, str]]:
+        """The links with one track, both ways round."""
+        single = self.links.join(self.sections.filter(tracks=1), on="section_id", how="semi")
+        return set(both_ways(single)["from_point", "to_point"].iter_rows())
+
+    @cached_property
+    def crossing_stations(self) -> set[str]:
+        has_room = pl.col("platforms").fill_null(2) > 1
+        return set(self.points.filter(has_room, kind="station")["point"])
+
+    @cached_property
+    def block_sections(self) -> pl.DataFrame:
+        # Faults in the signals are reported by the step that makes the table of this name.
+        return block_sections(
+            self.declared_signals,
+            self.mapped_signals,
+            self.points,
+            self.points,
+            self.links,
+            self.sections,
+            self.settings.aliases,
+            self.settings.signalling,
+            self.settings.openstreetmap,
+            Log(),
+        )
 
     @cached_property
     def observed_gaps(self) -> pl.DataFrame:

@@ -37,6 +37,7 @@ class Way:
     departures: tuple[int, ...]
     times: Amounts
     number: int | None
+    waits: Amounts | None
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,11 @@ class LinePlan:
     period_s: int | None
     out: Way
     back: Way
+
+    @property
+    def has_waits(self) -> bool:
+        """Whether the row gives its own waits, so that none are searched for."""
+        return self.out.waits is not None or self.back.waits is not None
 
 
 class _BadCellError(Exception):
@@ -98,6 +104,7 @@ def parse_plan(row: Row) -> LinePlan:
         cell("departure", _departures, ()),
         cell("times", _times, ()),
         row["number"],
+        cell("waits", _waits, None),
     )
     back = Way(
         not one_way if period_s else bool(row["return_departure"]),
@@ -106,6 +113,7 @@ def parse_plan(row: Row) -> LinePlan:
         cell("return_departure", _departures, ()),
         cell("return_times", _times, ()),
         row["return_number"],
+        cell("return_waits", _waits, None),
     )
     passes = cell("passes", _choice, None)
     plan = LinePlan(
@@ -139,7 +147,9 @@ def _contradictions(row: Row) -> list[Phrase]:
         found.append(problem("no_departures"))
     elif single and (periodic := "period" if row["period_min"] else given(*timed)):
         found.append(problem("single_and_periodic", single=single, periodic=periodic))
-    returns = given("return_hours", "return_departure", "return_times", "return_number")
+    returns = given(
+        "return_hours", "return_departure", "return_times", "return_number", "return_waits"
+    )
     if _is_one_way(row) and returns:
         found.append(problem("one_way", columns=returns))
     if not given("vehicle", "times", "return_times"):
@@ -204,6 +214,15 @@ def _dwells(text: str) -> Amounts:
     if sum(name is None for name, _ in dwells) > 1:
         raise _BadCellError(fix)
     return dwells
+
+
+def _waits(text: str) -> Amounts:
+    fix = "waits"
+    waits = () if fold(text) in _NONE else _amounts(text, "min", fix)
+    names = [name for name, _ in waits]
+    if None in names or len(set(names)) < len(names):
+        raise _BadCellError(fix)
+    return waits
 
 
 @lru_cache(maxsize=1000)

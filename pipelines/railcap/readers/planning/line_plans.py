@@ -34,6 +34,8 @@ LINES = Layout(
         "times": Column("text", "running times, jízdní doby"),
         "return_times": Column("text", "jízdní doby zpět"),
         "dwell_s": Column("text", "pobyt s"),
+        "waits": Column("text", "čekání"),
+        "return_waits": Column("text", "čekání zpět"),
         "vehicle": Column("code", "vozidlo"),
         "units": Column("amount", "jednotky", whole=True),
         "category": Column("text", "druh"),
@@ -109,6 +111,6 @@ def _as_cell(name: str, value: object) -> str | None:
     """A TOML value as it would be typed in the file."""
     if isinstance(value, dict):
         value = [f"{point} {amount}" for point, amount in value.items()]
-    if value is False or (value == [] and name in ("stops", "crossings")):
+    if value is False or (value == [] and name in ("stops", "crossings", "waits", "return_waits")):
         return "none"
     return (" | ".join(map(str, value)) if isinstance(value, list) else str(value)).strip() or None
