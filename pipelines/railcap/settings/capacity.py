@@ -5,6 +5,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from railcap.settings.base import Fraction, NotNegative, Positive, Section, invalid
+from railcap.settings.signalling import SignallingSettings
+
+_USUAL = SignallingSettings()
 
 
 def _rising(values: list[float]) -> list[float]:
@@ -24,6 +27,14 @@ class CapacitySettings(Section):
     background_speed_kmh: Positive = 60
     assume_blocks: bool = True
     block_km: BestUsualWorst = [1, 2, 3]
+    # What a blocking time adds to the run through a block, by the defaults of [signalling].
+    approach_and_train_km: NotNegative = (_USUAL.approach_m + _USUAL.fast_length_m) / 1000
+    block_working_min: NotNegative = (
+        _USUAL.sighting_min
+        + _USUAL.route_setting_min
+        + _USUAL.switch_min
+        + _USUAL.route_release_min
+    )
     single_track_block_km: Positive = 5
     passing_places_min: BestUsualWorst = [20, 30, 60]
     headway_doubt_min: NotNegative = 1
@@ -44,4 +55,12 @@ class CapacitySettings(Section):
         """A study that states its headway means it, unless it asks for blocks as well."""
         if isinstance(keys, dict) and "headway_min" in keys:
             return {"assume_blocks": False, **keys}
+        return keys
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_own_following(cls, keys: Any) -> Any:
+        """A stated following interval holds at every speed, on every track."""
+        if isinstance(keys, dict) and "following_min" in keys:
+            return {"approach_and_train_km": 0, "block_working_min": keys["following_min"], **keys}
         return keys

@@ -68,7 +68,7 @@ class AssumedHeadways:
         through = self._is_through[first] & self._is_through[second]
         blocks = np.where(through, self._blocks(first, outlook, proved_blocks) / parts, 1)
         spacing_s = np.minimum(run_s, next_run_s) / np.maximum(blocks, 1)
-        spacing_s += capacity.following_min * 60
+        spacing_s += np.where(shared, capacity.following_min * 60, self._interval_s(first, second))
 
         plain_s = capacity.headway_min * 60
         if capacity.assume_blocks:
@@ -79,6 +79,18 @@ class AssumedHeadways:
         spacing_s = np.where(shared, spacing_s, np.where(has_speed, by_speed_s, plain_s))
         return spacing_s + np.maximum(run_s - next_run_s, 0)
 
+    def _interval_s(self, first: Indices, second: Indices) -> Numbers:
+        """On a track of one direction: the faster train's approach and clearing, and the signals.
+
+        The mean speed of a short or very slow run says little about its approach, so the distance
+        is at most the section's, and the time at most the plain headway.
+        """
+        capacity, km = self._capacity, self._km[first]
+        share = np.minimum(capacity.approach_and_train_km / np.where(km > 0, km, np.inf), 1)
+        running_s = share * np.minimum(self._run_s[first], self._run_s[second])
+        longest_s = max(capacity.headway_min, capacity.following_min) * 60
+        return np.minimum(running_s + capacity.block_working_min * 60, longest_s)
+
     def _blocks(self, runs: Indices, outlook: Outlook, proved: Numbers | float) -> Numbers:
         """A shared track is one block. Once it proves to have more, each point has a post."""
         km, capacity = self._km[runs], self._capacity
@@ -87,5 +99,9 @@ class AssumedHeadways:
             on_shared = np.where(np.greater(proved, 1), self._links[runs], on_shared)
         if outlook == Outlook.BEST:
             on_shared = np.maximum(on_shared, km / capacity.single_track_block_km)
-        usual = np.where(self._shared[runs], on_shared, km / capacity.block_km[outlook])
+        # A section holds a whole number of blocks, none too long and none too short.
+        fewest = np.ceil(np.round(km / capacity.block_km[Outlook.WORST], 6))
+        most = np.maximum(np.floor(np.round(km / capacity.block_km[Outlook.BEST], 6)), fewest)
+        one_way = np.clip(km / capacity.block_km[outlook], fewest, most)
+        usual = np.where(self._shared[runs], on_shared, one_way)
         return np.maximum(usual, proved)
