@@ -55,9 +55,9 @@ def test_an_interval_is_rounded_from_its_parts(line):
 def test_double_track_charges_the_time_by_which_the_first_train_is_slower(line):
     charged = line.table("occupations").filter(section_id="A – B", track=1).sort("position")
     assert rows(charged, "train", "next_train", "headway_min") == [
-        ("1", "3", 6.2),  # 4 min slower, 1.2 min in a block of 2 km, and 1 to follow.
-        ("3", "7", 2.2),
-        ("7", "1", 3),
+        ("1", "3", 6.45),  # 4 min slower, 2 + 1.25 km at 100 km/h, and 0.5 min for the signals.
+        ("3", "7", 2.45),
+        ("7", "1", 3.75),
     ]
 
 
@@ -133,7 +133,7 @@ def test_declared_headways_take_the_nearest_pattern_then_the_longer(tmp_path):
     assert rows(charged.sort("position"), "train", "headway_min", "headway_source") == [
         ("1", 6, "derived"),
         ("3", 1.5, "declared"),
-        ("7", 3, "assumed"),
+        ("7", 3.75, "assumed"),
     ]
 
 

@@ -47,8 +47,8 @@ def test_unknown_blocks_give_a_range_and_a_declared_headway_none(tmp_path):
         "network/links.csv": "from,to,length_km,tracks\nA,B,12,2\n",
     }
     found = peak(write_study(tmp_path, files))
-    # A minute for each km of a block, and one to follow.
-    assert rows(found, *RANGE) == [pytest.approx((2 * 2 / 120, 2 * 3 / 120, 2 * 4 / 120))]
+    # A minute for each km of a block, and 1.75 to follow.
+    assert rows(found, *RANGE) == [pytest.approx([2 * (km + 1.75) / 120 for km in (1, 2, 3)])]
     assert rows(found, "range_cause") == [("headways",)]
     files["network/headways.csv"] = (
         "from,to,first_class,second_class,minutes\nA,B,stopping,stopping,6\n"
@@ -56,6 +56,19 @@ def test_unknown_blocks_give_a_range_and_a_declared_headway_none(tmp_path):
     assert rows(peak(write_study(tmp_path, files)), *RANGE, "range_cause") == [
         (0.1, 0.1, 0.1, None)
     ]
+
+
+@pytest.mark.parametrize(
+    ("km", "blocks"), [(7.5, (7, 3.75, 3)), (3.5, (3, 2, 2)), (1.5, (1, 1, 1))]
+)
+def test_a_range_ends_at_whole_numbers_of_blocks(tmp_path, km, blocks):
+    files = {
+        "study.toml": "[capacity]\nfollowing_min = 1\n",
+        "timetables/t.csv": timetable("1 Os: A 6:00, B 6:06"),
+        "network/links.csv": f"from,to,length_km,tracks\nA,B,{km},2\n",
+    }
+    found = peak(write_study(tmp_path, files))
+    assert rows(found, *RANGE) == [pytest.approx([(6 / count + 1) / 120 for count in blocks])]
 
 
 @pytest.mark.parametrize(
@@ -119,6 +132,5 @@ def test_benesov_without_its_headways_and_signals(tmp_path):
     low, ours, high, true = (both[name] for name in (*RANGE, "occupancy_true"))
     assert both.height == 42
     assert ((low <= true) & (true <= high)).sum() >= 38
-    # The aims are 0.03 and 0.15. These hold what docs/validation.md reports.
-    assert (ours - true).abs().mean() < 0.045
-    assert (high - low).median() < 0.19
+    assert (ours - true).abs().mean() <= 0.03
+    assert (high - low).median() <= 0.15

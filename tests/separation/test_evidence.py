@@ -32,11 +32,11 @@ def followers(*minutes, run=10, second=":30"):
 def test_a_train_follows_a_block_of_usual_length_behind(tmp_path):
     trains = ("1 Os: A 6:00, B 6:10", "3 R: A 6:20, B 6:25", "5 Os: A 6:40, B 6:50")
     occupations = build(line(tmp_path, 2, *trains, toml=""), "occupations")
-    # Five blocks of 2 km: a minute each for the fast train, two for the others.
+    # A block of 2 km and 1.25 km more, at 2 km a minute for the fast train and 1 for the others.
     assert rows(occupations, *CHARGE) == [
-        (5 + 1 + 1, "assumed"),
-        (1 + 1, "assumed"),
-        (2 + 1, "assumed"),
+        (5 + 3.25 / 2 + 0.5, "assumed"),
+        (3.25 / 2 + 0.5, "assumed"),
+        (3.25 + 0.5, "assumed"),
     ]
 
 
@@ -44,12 +44,20 @@ def test_a_train_follows_a_block_of_usual_length_behind(tmp_path):
     ("toml", "expected"),
     [
         ("headway_min = 4", 4),
-        ("headway_min = 4\nassume_blocks = true", 2),
-        ("block_km = [1, 5, 5]", 3.5),
+        ("headway_min = 4\nassume_blocks = true", 3.25 / 2 + 0.5),
+        ("block_km = [1, 5, 5]", 6.25 / 2 + 0.5),
+        ("following_min = 1", 2 / 2 + 1),
+        ("following_min = 5", 2 / 2 + 5),
     ],
 )
 def test_a_stated_headway_replaces_the_blocks(tmp_path, toml, expected):
     study = line(tmp_path, 2, "1 R: A 6:00, B 6:05", toml=f"[capacity]\n{toml}")
+    assert build(study, "occupations")["headway_min"].to_list() == [expected]
+
+
+@pytest.mark.parametrize(("km", "run", "expected"), [(0.5, 1, 1 + 1 + 0.5), (2, 20, 20 + 3)])
+def test_a_short_or_slow_run_does_not_stretch_the_approach(tmp_path, km, run, expected):
+    study = line(tmp_path, 2, *followers(0, run=run), km=km)
     assert build(study, "occupations")["headway_min"].to_list() == [expected]
 
 
@@ -63,9 +71,9 @@ def test_block_lengths_must_rise(tmp_path):
     ("minutes", "toml", "expected"),
     [
         ((0, 2, 20, 22), PUBLISHED, (2, "observed")),
-        ((0, 2, 20, 22), "", (3, "assumed")),
-        ((0, 2, 20, 40), PUBLISHED, (3, "assumed")),
-        ((0, 5, 20, 25), PUBLISHED, (3, "assumed")),
+        ((0, 2, 20, 22), "", (3.75, "assumed")),
+        ((0, 2, 20, 40), PUBLISHED, (3.75, "assumed")),
+        ((0, 5, 20, 25), PUBLISHED, (3.75, "assumed")),
     ],
     ids=["recurring", "proposal", "one odd pair", "a wide gap"],
 )
@@ -119,8 +127,8 @@ def test_overtakings_inside_a_section_show_a_place_for_them(tmp_path, source, ho
     trains += [f"{hour}3 R: A {hour}:05, B {hour}:25" for hour in hours]
     links = f"from,to,length_km,tracks,tracks_source\nA,B,40,2,{source}\n"
     occupations = build(line(tmp_path, 2, *trains, links=links), "occupations")
-    # The fast train takes a minute for a block of 2 km, and one more to follow.
-    assert occupations["headway_min"][0] == slower_min + 2
+    # The fast train takes a minute for a block of 2 km, and 1.125 more to follow.
+    assert occupations["headway_min"][0] == slower_min + 2.125
 
 
 def test_the_worst_line_has_the_loops_that_its_published_trains_need(tmp_path):

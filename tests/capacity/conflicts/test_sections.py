@@ -63,8 +63,8 @@ def test_an_assumed_headway_is_a_doubt_and_an_overtaking_is_not(tmp_path):
         "7 R: A 7:05, B 7:15",
     ]
     assert rows(conflicts(tmp_path, 2, *trains), *COLUMNS) == [
-        ("headway", "doubt", "1", "3", 2),
-        ("overtaking", "conflict", "5", "7", 8),
+        ("headway", "doubt", "1", "3", 3.75 - 1),
+        ("overtaking", "conflict", "5", "7", 10 + 3.75 - 5),
     ]
 
 
