@@ -93,8 +93,12 @@ class Warehouse:
             self._expose(name)
         return _frame(self._database, sql, parameters)
 
-    def read(self, name: str) -> pl.DataFrame:
-        return self._frames[name].clone()
+    def read(self, name: str, scenario: str | None = None) -> pl.DataFrame:
+        """A table; or, if it has scenarios and one is named, just the rows of that."""
+        frame = self._frames[name]
+        if scenario is None or frame.is_empty() or not TABLES[name].per_scenario:
+            return frame.clone()
+        return frame.filter(scenario=scenario)
 
     def write(self, table: Table, frame: pl.DataFrame) -> pl.DataFrame:
         """Replace a table. Rows are stored, and returned, in key order: the same in every run."""

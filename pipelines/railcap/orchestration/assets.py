@@ -20,6 +20,8 @@ from railcap.orchestration.steps import LAST, STEPS, in_order, upstream
 from railcap.orchestration.workspace import PUBLISHED, Workspace
 from railcap.tables import Table
 
+Partitions = dg.PartitionsDefinition[str] | None
+
 # What `railcap check` runs: every step that can find fault with the input.
 CHECKED = in_order([step for step in STEPS if step.function and step.stage != "analysis"])
 
@@ -35,10 +37,12 @@ CHECK_JOB = dg.define_asset_job(
 )
 
 
-def build_definitions(
-    studies: Studies, partitions: dg.PartitionsDefinition[str], **more: Any
-) -> dg.Definitions:
-    """The assets and jobs, with a partition for each study. `more` goes to `Definitions`."""
+def build_definitions(studies: Studies, partitions: Partitions, **more: Any) -> dg.Definitions:
+    """The assets and jobs, with a partition for each study. `more` goes to `Definitions`.
+
+    Without `partitions` they are for one run that leaves no history, and do not describe their
+    columns. Dagster takes long over both.
+    """
     ops: dict[str, list[Step]] = {}
     for step in in_order(STEPS):
         ops.setdefault("inputs" if step.stage == "input" else step.subject, []).append(step)
@@ -64,9 +68,7 @@ def folder_definitions(folder: Path, results: Path) -> dg.Definitions:
     )
 
 
-def _tables(
-    name: str, steps: list[Step], partitions: dg.PartitionsDefinition[str]
-) -> dg.AssetsDefinition:
+def _tables(name: str, steps: list[Step], partitions: Partitions) -> dg.AssetsDefinition:
     @dg.multi_asset(
         name=name,
         specs=[
@@ -76,7 +78,7 @@ def _tables(
                 description=table.grain,
                 group_name=step.subject,
                 partitions_def=partitions,
-                metadata=previews.columns(table),
+                metadata=previews.columns(table) if partitions else None,
                 skippable=True,
             )
             for step in steps
@@ -135,7 +137,7 @@ def _described(table: Table, step: Step, workspace: Workspace) -> dg.Materialize
     return dg.MaterializeResult(asset_key=table.name, metadata=metadata)
 
 
-def _published_result(partitions: dg.PartitionsDefinition[str]) -> dg.AssetsDefinition:
+def _published_result(partitions: Partitions) -> dg.AssetsDefinition:
     @dg.asset(name=PUBLISHED, deps=[LAST.name], group_name="result", partitions_def=partitions)
     def publish(context: dg.AssetExecutionContext, studies: Studies) -> dg.MaterializeResult[None]:
         """The result as one DuckDB file, swapped in only after every check has passed."""

@@ -38,13 +38,8 @@ def checks_of(step: Step) -> list[Check]:
 
 
 def fits_declaration(table: Table, frame: pl.DataFrame) -> Check:
-    # Most tables of a small study are empty, and without rows only the columns can be wrong.
-    if frame.is_empty() and frame.schema == table.dtypes:
-        return Check(table.name, FITS_DECLARATION)
     try:
-        # pandera starts a query for each rule, and this engine starts one soonest.
-        with pl.Config(engine_affinity="in-memory"):
-            table.schema.validate(frame, lazy=True)
+        table.validate(frame)
     except SchemaErrors as error:
         cases = error.failure_cases.select("column", "check", "failure_case").head(20)
         lines = (f"{table.name}.{column}: {rule}: {case}" for column, rule, case in cases.rows())

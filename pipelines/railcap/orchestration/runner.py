@@ -96,10 +96,9 @@ def _counting(progress: Progress | None, total: int) -> Callable[[str], None]:
 
 
 def _execute(job_name: str, workspace: Workspace) -> None:
-    # Dagster allows neither an ellipsis nor a control character in a partition's name.
-    name = re.sub(r"\.{3,}|[\x00-\x1f]", "_", workspace.builder.study.name) or "study"
+    name = _partition(workspace.builder.study) if os.environ.get("DAGSTER_HOME") else None
     definitions = assets.build_definitions(
-        OneStudy(opened=workspace), dg.StaticPartitionsDefinition([name])
+        OneStudy(opened=workspace), dg.StaticPartitionsDefinition([name]) if name else None
     )
     with _instance() as instance:
         outcome = definitions.resolve_job_def(job_name).execute_in_process(
@@ -112,6 +111,11 @@ def _execute(job_name: str, workspace: Workspace) -> None:
     if not outcome.success:
         workspace.builder.raise_for_failure()
         raise PipelineError(failures.causes(outcome.all_events))
+
+
+def _partition(study: Study) -> str:
+    """Dagster allows neither an ellipsis nor a control character in a partition's name."""
+    return re.sub(r"\.{3,}|[\x00-\x1f]", "_", study.name) or "study"
 
 
 def _instance() -> dg.DagsterInstance:

@@ -15,6 +15,7 @@ from railcap.findings import Log
 from railcap.settings import Settings
 from railcap.study import Study
 from railcap.tables import TABLES, Table
+from railcap.tables.declaration import cast
 from railcap.warehouse import Warehouse
 
 # Every "input" step runs whatever errors the others find, so that one run reports them all.
@@ -68,15 +69,12 @@ class Step:
         if self.function is None:
             rows = warehouse.query(sql_text(self.name))
             return [typed(self.outputs[0], self.finish(rows) if self.finish else rows)]
-        frames = {name: warehouse.read(name) for name in self.parameters if name in TABLES}
+        names = [name for name in self.parameters if name in TABLES]
         if not self.per_scenario:
-            return self._call(study, frames, log)
+            return self._call(study, {name: warehouse.read(name) for name in names}, log)
         results = []
         for scenario in study.scenarios:
-            own = {
-                name: frame.filter(scenario=scenario.name) if TABLES[name].per_scenario else frame
-                for name, frame in frames.items()
-            }
+            own = {name: warehouse.read(name, scenario.name) for name in names}
             own_log = log.fork()
             outputs = self._call(study, {**own, "scenario": scenario}, own_log)
             results.append(
@@ -129,12 +127,7 @@ def _stacked(table: Table, parts: tuple[pl.DataFrame, ...]) -> pl.DataFrame:
 
 def typed(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     """Casts the rows of a query, as DuckDB has many more kinds of number than the tables do."""
-    casts = {
-        name: table.dtypes[name]
-        for name, dtype in rows.schema.items()
-        if table.dtypes.get(name, dtype) != dtype
-    }
-    return _in_order(table, rows.cast(pl.Schema(casts)) if casts else rows)
+    return _in_order(table, cast(rows, table.dtypes))
 
 
 def python(stage: Stage, function: Callable[..., Any], *outputs: Table) -> Step:
