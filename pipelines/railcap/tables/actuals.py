@@ -53,3 +53,16 @@ OBSERVED_EVENTS = declare(
     {**SCENARIO, **_DATE, **TRAIN_ID, "seq": whole("The train's event."), **_DELAYS},
     added_later=True,
 )
+
+ACTUAL_POINTS = declare(
+    "actual_points",
+    "One row per scenario and name of a point in the records.",
+    ["scenario", "stop"],
+    {
+        **SCENARIO,
+        "stop": text("The point, as the records name it."),
+        "point": text("The network's point, if it has one of that name or code.", null=True),
+    },
+    "inputs",
+    added_later=True,
+)

@@ -1,0 +1,1 @@
+"""Records of real running: when trains were planned at each point, and when they came."""

@@ -1,0 +1,80 @@
+"""From rows to calls: one for each visit of a train to a point, in running order."""
+
+import polars as pl
+
+from railcap.clock import DAY_S
+from railcap.findings import Log
+from railcap.readers.actuals.clocks import FIRST_TIME
+from railcap.readers.timetables.feed import starts
+
+DELAYS = ("arrival_delay_s", "departure_delay_s")
+# Planned times that were rounded or inferred may be out of order by this much.
+SLACK_S = 5 * 60
+# Rows are taken to be in running order if this share of their steps goes forward.
+_ORDERED_SHARE = 0.9
+_MERGED = ("planned_arrival_s", "planned_departure_s", *DELAYS)
+
+
+def merged_calls(rows: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """An arrival joins its departure. Of two readings of one event, the later row counts."""
+    rows = rows.with_columns(time=FIRST_TIME, place=pl.col("stop").hash()).with_row_index("listed")
+    rows = rows.sort("run", "place", "time", "listed")
+    is_pair = pl.col("planned_departure_s").shift().is_null() & pl.col("planned_arrival_s").is_null()
+    comes_again = (pl.col("time").diff() > SLACK_S) & ~is_pair
+    begins = starts("run") | starts("place") | comes_again.fill_null(False)
+    rows = rows.with_columns(call=begins.cum_sum()).sort("call", "listed")
+    calls = rows.group_by("call", maintain_order=True).agg(
+        pl.col(*_MERGED, "line", "category").last(ignore_nulls=True),
+        pl.col("stops").all(),
+        pl.col("is_cancelled").any(),
+        pl.exclude(*_MERGED, "line", "category", "stops", "is_cancelled").first(),
+        repeats=pl.max_horizontal(pl.col(name).count() for name in DELAYS).cast(pl.Int64) - 1,
+    )
+    if (repeated := calls.filter(pl.col("repeats") > 0).sort("listed")).height:
+        log.warning("actuals_repeated", amount=repeated["repeats"].sum(), **first_of(repeated))
+    return calls.with_columns(time=FIRST_TIME).drop("call", "place", "repeats")
+
+
+def in_running_order(calls: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """As listed, where the files keep running order and the run's times allow it; else by time.
+
+    A long step back is believed only if the train takes it on most days: it has entered a time
+    zone that nobody declared. Otherwise it is a stray reading.
+    """
+    calls = calls.sort("run", "sequence", "listed").with_columns(
+        step=pl.when(~starts("run")).then(pl.col("time").diff()), before=pl.col("stop").shift()
+    )
+    forward = (calls["step"] >= 0).mean()
+    if isinstance(forward, float) and forward < _ORDERED_SHARE and not calls["sequence"].count():
+        return calls.sort("run", "time", "planned_departure_s", "listed", nulls_last=True)
+    days = calls.filter(starts("run")).group_by("train").agg(days=pl.len())
+    back = calls.filter(pl.col("step") < -SLACK_S).join(days, on="train", maintain_order="left")
+    is_usual = 2 * pl.len().over("train", "before", "stop") > pl.col("days")
+    is_usual &= pl.col("step") > -3600
+    if (usual := back.filter(is_usual).sort("listed")).height:
+        log.warning(
+            "actuals_backwards", before=usual["before"][0], amount=usual.height, **first_of(usual)
+        )
+    by_time = pl.col("run").is_in(back.remove(is_usual)["run"].implode())
+    return calls.sort("run", pl.when(by_time).then("time"), maintain_order=True)
+
+
+def with_origins(calls: pl.DataFrame) -> pl.DataFrame:
+    """Begin each run at the `origin` that its rows name, where they have no record of it."""
+    if not calls["origin_departure_s"].count():
+        return calls
+    lacks_it = ~(pl.col("stop") == pl.col("origin")).any().over("run")
+    before_s = (pl.col("time") - pl.col("origin_departure_s") + SLACK_S) % DAY_S - SLACK_S
+    origins = calls.filter(starts("run"), lacks_it, pl.col("origin").is_not_null()).select(
+        *("run", "date", "train", "line", "category", "file", "row_number", "is_cancelled"),
+        stop="origin",
+        planned_departure_s=pl.col("time") - before_s.clip(0),
+        stops=True,
+    )
+    known = origins.drop_nulls("planned_departure_s")
+    return pl.concat([known, calls], how="diagonal").sort("run", maintain_order=True)
+
+
+def first_of(calls: pl.DataFrame) -> dict[str, object]:
+    """The example that a finding about these calls gives."""
+    return calls.select("train", "stop", "date", "file", "row_number").row(0, named=True)
