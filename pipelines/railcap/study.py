@@ -23,7 +23,8 @@ _Value = TypeVar("_Value")
 Source = str | os.PathLike[str]
 
 SETTINGS_FILE = "study.toml"
-FOLDERS = ("timetables", "network", "demand", "planning")
+ACTUALS_FOLDER = "actuals"
+FOLDERS = ("timetables", "network", "demand", "planning", ACTUALS_FOLDER)
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 
 
@@ -126,7 +127,7 @@ class Study:
         files += self.infrastructure_files
         if self.folder:
             folders = {name for scenario in self.scenarios for name in scenario.network_folders}
-            for name in sorted({*folders, "demand", "planning"}):
+            for name in sorted({*folders, "demand", "planning", ACTUALS_FOLDER}):
                 files += [file for file in self.files(name, "*") if file.path.is_file()]
             if (self.folder / SETTINGS_FILE).is_file():
                 files.append(InputFile(self.folder / SETTINGS_FILE, SETTINGS_FILE))
@@ -245,6 +246,8 @@ def _scenario(
     timetables = _last([one.timetable for one in chain])
     if timetables is None:
         timetables = _implied_timetable(lineage[0], listing(folder / "timetables"))
+        if not timetables and listing(folder / ACTUALS_FOLDER):
+            timetables = [ACTUALS_FOLDER]
     plans = _last([one.lines for one in chain])
     overrides = [one.network.rstrip("/") for one in chain if one.network]
     for label in (*timetables, *overrides, *(plans or ())):

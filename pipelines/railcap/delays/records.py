@@ -4,7 +4,7 @@ import polars as pl
 
 from railcap.clock import DAY_S
 from railcap.findings import Log
-from railcap.names import Matcher
+from railcap.network.points import point_matcher
 from railcap.readers.actuals.reader import day_type
 from railcap.readers.timetables.feed import examples
 from railcap.settings import Settings
@@ -13,31 +13,9 @@ from railcap.tables.actuals import ACTUAL_POINTS, OBSERVED_EVENTS
 _DELAYS = ("arrival_delay_s", "departure_delay_s")
 
 
-def _points(
-    actual_calls: pl.DataFrame,
-    named_points: pl.DataFrame,
-    timetable_stops: pl.DataFrame,
-    stop_points: pl.DataFrame,
-    config: Settings,
-) -> pl.DataFrame:
-    """Records may name a point as the network does or as the timetable does, or by a code."""
-    stops = timetable_stops.join(stop_points, on="stop_id")
-    codes = {
-        **dict(stops.filter(pl.col("name").is_unique()).select("name", "point").iter_rows()),
-        **dict(stops.drop_nulls("code").select("code", "point").iter_rows()),
-        **dict(named_points.drop_nulls("code").select("code", "point").iter_rows()),
-    }
-    matcher = Matcher(named_points["point"], codes=codes, aliases=config.aliases)
-    names = actual_calls["stop"].unique().sort()
-    rows = ACTUAL_POINTS.rows({"stop": name, "point": matcher.find(name)} for name in names)
-    return rows.drop("scenario")
-
-
 def match_records(
     actual_calls: pl.DataFrame,
     named_points: pl.DataFrame,
-    timetable_stops: pl.DataFrame,
-    stop_points: pl.DataFrame,
     train_events: pl.DataFrame,
     scenarios: pl.DataFrame,
     config: Settings,
@@ -50,7 +28,10 @@ def match_records(
     """
     if actual_calls.is_empty():
         return OBSERVED_EVENTS.empty(), ACTUAL_POINTS.empty()
-    points = _points(actual_calls, named_points, timetable_stops, stop_points, config)
+    matcher = point_matcher(named_points, config.aliases)
+    names = actual_calls["stop"].unique().sort()
+    points = ACTUAL_POINTS.rows({"stop": name, "point": matcher.find(name)} for name in names)
+    points = points.drop("scenario")
     numbers = timetable_numbers(actual_calls["train"], train_events["train"])
     calls = (
         actual_calls.filter(pl.any_horizontal(pl.col(_DELAYS).is_not_null()))

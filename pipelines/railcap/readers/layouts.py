@@ -1,6 +1,7 @@
 """The layouts of all input tables, against which `[columns]` in study.toml is checked."""
 
 from railcap.findings import Log
+from railcap.readers.actuals.layout import ACTUALS
 from railcap.readers.demand import census, forecast, section_counts, station_counts, train_counts
 from railcap.readers.infrastructure import (
     background,
@@ -52,6 +53,7 @@ LAYOUTS = (
     track_numbers.TRACK_NUMBERS,
     layers_facts.LAYOUT,
     background.BACKGROUND,
+    ACTUALS,
 )
 
 

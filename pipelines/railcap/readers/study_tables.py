@@ -7,6 +7,7 @@ import polars as pl
 
 from railcap.findings import Log
 from railcap.names import Matcher
+from railcap.readers.actuals.files import record_files
 from railcap.readers.layouts import check_column_settings
 from railcap.study import FOLDERS, Study
 from railcap.tables.study import INPUT_FILES, SETTINGS, WINDOWS
@@ -85,7 +86,7 @@ def _warn_of_unread_files(study: Study, log: Log) -> None:
     if study.folder is None:
         return
     networks = {name for scenario in study.scenarios for name in scenario.network_folders}
-    named = {file.path for file in study.named_files()}
+    named = {file.path for file in (*study.named_files(), *record_files(study))}
     for folder in sorted({*FOLDERS, *networks}):
         stems = KNOWN_FILES.get("network" if folder in networks else folder, ())
         with log.catching():

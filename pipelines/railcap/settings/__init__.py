@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from railcap.settings.actuals import ActualsSettings
 from railcap.settings.base import Section, invalid
 from railcap.settings.capacity import CapacitySettings as CapacitySettings
 from railcap.settings.clock_face import ClockFaceSettings
@@ -45,6 +46,7 @@ class Settings(Section):
     capacity: CapacitySettings = CapacitySettings()
     running: RunningSettings = RunningSettings()
     signalling: SignallingSettings = SignallingSettings()
+    actuals: ActualsSettings = ActualsSettings()
     delays: DelaySettings = DelaySettings()
     demand: DemandSettings = DemandSettings()
     ridership: RidershipSettings = RidershipSettings()

@@ -68,7 +68,9 @@ TIMETABLES = declare(
     {
         **SCENARIO,
         "file": text("The timetable's file or folder."),
-        "format": text("What it was read as.", of=("table", "printed", "gtfs", "czptt", "railml")),
+        "format": text(
+            "What it was read as.", of=("table", "printed", "gtfs", "czptt", "railml", "actuals")
+        ),
         "trips_read": whole("Trips or paths in the file, of any date and mode.", ge=0),
         "trips_kept": whole(
             "Those that run as a train on the date. Findings count the rest.", ge=0

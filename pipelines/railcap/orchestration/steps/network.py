@@ -7,6 +7,7 @@ from railcap.network.published import lay_published
 from railcap.network.routing import run_links
 from railcap.orchestration.step import python, sql
 from railcap.planning.scenarios.build import build_scenario, name_network
+from railcap.readers.actuals.reader import read_actuals
 from railcap.readers.infrastructure.layers import read_infrastructure
 from railcap.readers.infrastructure.network_files import read_links, read_points
 from railcap.readers.infrastructure.rinf import read_registers
@@ -20,11 +21,13 @@ from railcap.tables import (
     register,
     timetable,
 )
+from railcap.tables.actuals import ACTUAL_CALLS, ACTUAL_DAYS
 from railcap.tables.edits import SCENARIO_EDITS, SERVICE_TRAINS
 from railcap.tables.signals import MAPPED_SIGNALS
 from railcap.tables.study import SCENARIOS
 
 STEPS = [
+    python("input", read_actuals, ACTUAL_CALLS, ACTUAL_DAYS),
     python(
         "input",
         read_timetables,

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from railcap.clock import DAY_S
 from railcap.findings import Log
 from railcap.readers.actuals.clocks import FIRST_TIME
 from railcap.readers.timetables.feed import starts
+from railcap.tables import Row
 
 DELAYS = ("arrival_delay_s", "departure_delay_s")
 # Planned times that were rounded or inferred may be out of order by this much.
@@ -19,8 +19,12 @@ def merged_calls(rows: pl.DataFrame, log: Log) -> pl.DataFrame:
     """An arrival joins its departure. Of two readings of one event, the later row counts."""
     rows = rows.with_columns(time=FIRST_TIME, place=pl.col("stop").hash()).with_row_index("listed")
     rows = rows.sort("run", "place", "time", "listed")
-    is_pair = pl.col("planned_departure_s").shift().is_null() & pl.col("planned_arrival_s").is_null()
+    is_pair = (
+        pl.col("planned_departure_s").shift().is_null() & pl.col("planned_arrival_s").is_null()
+    )
+    arrived_s = pl.col("planned_arrival_s").forward_fill().shift().over("run", "place")
     comes_again = (pl.col("time").diff() > SLACK_S) & ~is_pair
+    comes_again |= pl.col("planned_arrival_s") != arrived_s
     begins = starts("run") | starts("place") | comes_again.fill_null(False)
     rows = rows.with_columns(call=begins.cum_sum()).sort("call", "listed")
     calls = rows.group_by("call", maintain_order=True).agg(
@@ -55,26 +59,21 @@ def in_running_order(calls: pl.DataFrame, log: Log) -> pl.DataFrame:
         log.warning(
             "actuals_backwards", before=usual["before"][0], amount=usual.height, **first_of(usual)
         )
-    by_time = pl.col("run").is_in(back.remove(is_usual)["run"].implode())
-    return calls.sort("run", pl.when(by_time).then("time"), maintain_order=True)
+    stray = back.remove(is_usual)
+    # Where one call alone breaks the order, it is the last reading of another day's run.
+    time, mixed = pl.col("time"), pl.col("run").is_in(stray["run"].implode())
+    is_peak = pl.col("listed").shift(-1).is_in(stray["listed"].implode())
+    is_peak &= (starts("run") | (time.shift() <= time.shift(-1))) & (pl.len().over("run") > 2)
+    calls = without_strays(calls, is_peak, "order", log)
+    return calls.sort("run", pl.when(mixed).then(time), maintain_order=True)
 
 
-def with_origins(calls: pl.DataFrame) -> pl.DataFrame:
-    """Begin each run at the `origin` that its rows name, where they have no record of it."""
-    if not calls["origin_departure_s"].count():
-        return calls
-    lacks_it = ~(pl.col("stop") == pl.col("origin")).any().over("run")
-    before_s = (pl.col("time") - pl.col("origin_departure_s") + SLACK_S) % DAY_S - SLACK_S
-    origins = calls.filter(starts("run"), lacks_it, pl.col("origin").is_not_null()).select(
-        *("run", "date", "train", "line", "category", "file", "row_number", "is_cancelled"),
-        stop="origin",
-        planned_departure_s=pl.col("time") - before_s.clip(0),
-        stops=True,
-    )
-    known = origins.drop_nulls("planned_departure_s")
-    return pl.concat([known, calls], how="diagonal").sort("run", maintain_order=True)
+def without_strays(calls: pl.DataFrame, is_stray: pl.Expr, variant: str, log: Log) -> pl.DataFrame:
+    if (strays := calls.filter(is_stray).sort("listed")).height:
+        log.warning(f"actuals_absurd.{variant}", amount=strays.height, **first_of(strays))
+    return calls.remove(is_stray)
 
 
-def first_of(calls: pl.DataFrame) -> dict[str, object]:
+def first_of(calls: pl.DataFrame) -> Row:
     """The example that a finding about these calls gives."""
     return calls.select("train", "stop", "date", "file", "row_number").row(0, named=True)

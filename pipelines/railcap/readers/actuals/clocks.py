@@ -47,7 +47,8 @@ def in_one_zone(
         log.info("times_shifted.records", examples=examples(moved["stop"]), file=moved["file"][0])
     if not zone and (rows["zone"].null_count() if zones else (rows["offset_s"] == 0).all()):
         log.warning("timezone_assumed.records", file=rows["file"][0])
-    return rows.with_columns(PLANNED + pl.col("shift")).drop("zone", "local_s", "shift")
+    times = pl.col("^planned_.*$", "origin_departure_s")
+    return rows.with_columns(times + pl.col("shift")).drop("zone", "local_s", "shift")
 
 
 def past_midnight(rows: pl.DataFrame) -> pl.DataFrame:

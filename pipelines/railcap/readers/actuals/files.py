@@ -24,17 +24,17 @@ _TOP_BYTES = 1 << 16
 
 
 def record_files(study: Study) -> list[InputFile]:
-    """The files of actuals/, or the bare file that is run, if it holds records."""
-    if study.folder is None:
-        return [file for file in study.named_files() if _holds_records(file, study.settings)]
-    files = study.files(ACTUALS_FOLDER, "*")
-    return [file for file in files if file.path.suffix.lower() in SUFFIXES]
+    """The files of actuals/, or else the records that are given in place of a timetable."""
+    if files := study.files(ACTUALS_FOLDER, "*"):
+        return [file for file in files if file.path.suffix.lower() in SUFFIXES]
+    timetables = dict.fromkeys(file for own in study.scenarios for file in own.timetables)
+    return [file for file in timetables if holds_records(file, study.settings)]
 
 
 def read_cells(file: InputFile, settings: Settings, log: Log) -> pl.DataFrame:
     """The columns of `ACTUALS` that the file has, unparsed, and `row_number`."""
     limits.check_file(file)
-    if file.path.suffix.lower() in (".xlsx", ".xls"):
+    if _is_workbook(file):
         return _from_grid(_checked(read_grids(file, log), settings, log), log)
     if _is_parquet(file):
         header = _checked(_top(file, log), settings, log)
@@ -55,17 +55,22 @@ def read_cells(file: InputFile, settings: Settings, log: Log) -> pl.DataFrame:
         return _from_grid(best_header(grids, [ACTUALS], settings, log.fork()), log)
 
 
-def _holds_records(file: InputFile, settings: Settings) -> bool:
+def holds_records(file: InputFile, settings: Settings) -> bool:
+    """Judged by its header, which tells records from a timetable."""
     if file.path.suffix.lower() not in SUFFIXES or not file.path.is_file():
         return False
     try:
         header = best_header(_top(file, Log()), [ACTUALS], settings, Log())
     except InputError:
         return _is_parquet(file)
-    return header.is_complete and not READINGS.isdisjoint(header.found)
+    # A timetable may well have a column of delays, but it has no dates and no planned times.
+    is_told_apart = any(name.startswith(("date", "planned")) for name in header.found)
+    return header.is_complete and is_told_apart and not READINGS.isdisjoint(header.found)
 
 
 def _top(file: InputFile, log: Log) -> list[Grid]:
+    if _is_workbook(file):
+        return read_grids(file, log)
     if not _is_parquet(file):
         return parse_grids(_first_lines(_unpacked(file, _TOP_BYTES)), file.label, log)
     try:
@@ -77,6 +82,10 @@ def _top(file: InputFile, log: Log) -> list[Grid]:
 
 def _first_lines(data: bytes) -> bytes:
     return b"\n".join(data[:_TOP_BYTES].split(b"\n")[:HEADER_ROWS])
+
+
+def _is_workbook(file: InputFile) -> bool:
+    return file.path.suffix.lower() in (".xlsx", ".xls")
 
 
 def _is_parquet(file: InputFile) -> bool:

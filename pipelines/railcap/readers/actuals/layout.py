@@ -70,6 +70,7 @@ ACTUALS = Layout(
         "stops": Column("text", "stopping, train stopping, zastavuje", words=STOP_WORDS),
         "cancelled": Column("text", "canceled, is cancelled, is canceled", words=_YES_OR_NO),
         "origin": Column("text", "origin station, výchozí stanice"),
+        "destination": Column("text", "destination station, cílová stanice"),
         "origin_departure": Column("time", "origin time, origin departure time"),
         "line": Column("code", LINE),
         "category": TRAIN_FACTS["category"],

@@ -3,9 +3,9 @@
 import polars as pl
 
 from railcap.findings import Log
-from railcap.readers.actuals import calls as ordering
 from railcap.readers.actuals import clocks
-from railcap.readers.actuals.calls import DELAYS, first_of
+from railcap.readers.actuals.calls import DELAYS, first_of, in_running_order, merged_calls
+from railcap.readers.actuals.ends import with_destinations, with_origins
 from railcap.readers.actuals.files import read_cells, record_files
 from railcap.readers.actuals.rows import uniform_rows
 from railcap.readers.actuals.values import parsed
@@ -34,8 +34,8 @@ def read_actuals(study: Study, log: Log) -> tuple[pl.DataFrame, pl.DataFrame]:
     rows = _with_one_spelling(pl.concat(parts, how="vertical_relaxed"), study)
     zones = point_zones(rows["stop"].unique(), study, log)
     rows = clocks.past_midnight(clocks.in_one_zone(rows, zones, settings.timezone, log))
-    calls = ordering.in_running_order(ordering.merged_calls(rows, log), log)
-    calls = _without_absurd_delays(ordering.with_origins(calls), settings.actuals, log)
+    calls = in_running_order(merged_calls(with_destinations(rows, log), log), log)
+    calls = _without_absurd_delays(with_origins(calls, log), settings.actuals, log)
     calls = _without_cancelled_delays(calls, log)
     _report_silent_stops(calls, log)
     calls = calls.with_columns(position=pl.int_range(pl.len()).over("run"))
@@ -49,9 +49,10 @@ def day_type(date: pl.Expr) -> pl.Expr:
 
 def _with_one_spelling(rows: pl.DataFrame, study: Study) -> pl.DataFrame:
     key, first = name_keys(study.settings.aliases), dict[str, str]()
-    names = pl.concat([rows["stop"].unique(maintain_order=True), rows["origin"].unique().sort()])
+    columns = ("stop", "origin", "destination")
+    names = pl.concat(rows[column].unique(maintain_order=True) for column in columns)
     spelling = {name: first.setdefault(key(name), name) for name in names.drop_nulls()}
-    return rows.with_columns(pl.col("stop", "origin").replace(spelling))
+    return rows.with_columns(pl.col(columns).replace(spelling))
 
 
 def _without_absurd_delays(

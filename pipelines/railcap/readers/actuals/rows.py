@@ -25,14 +25,15 @@ def uniform_rows(values: pl.DataFrame, label: str, log: Log) -> pl.DataFrame:
         if rows.height and not rows["date"].count():
             raise InputError.of("missing_column.date", file=label)
     rows = rows.select(
-        *("date", "train", "sequence", "line", "category", "origin", "row_number"),
+        *("date", "train", "sequence", "line", "category", "origin", "destination", "row_number"),
         *(column for side in SIDES for column in _plan_and_delay(side)),
         stop="point",
         origin_departure_s=pl.col("origin_departure").struct["clock_s"],
         offset_s=moment["offset_s"],
         is_dated=moment["day"].is_not_null(),
         stops=pl.col("stops").ne_missing("no") & pl.col("event").ne_missing("passing"),
-        is_cancelled=pl.col("cancelled").eq_missing("yes") | pl.col("event").eq_missing("cancelled"),
+        is_cancelled=pl.col("cancelled").eq_missing("yes")
+        | pl.col("event").eq_missing("cancelled"),
         file=pl.lit(label),
     )
     is_nameless = pl.any_horizontal(pl.col("date", "train", "stop").is_null())

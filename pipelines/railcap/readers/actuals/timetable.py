@@ -4,7 +4,9 @@ import numpy as np
 import polars as pl
 
 from railcap.findings import InputError, Log
+from railcap.names import Matcher
 from railcap.readers.actuals.clocks import FIRST_TIME, PLANNED, RUN
+from railcap.readers.infrastructure.network_files import read_points
 from railcap.readers.timetables.feed import (
     CALLS,
     SERVICES,
@@ -16,6 +18,7 @@ from railcap.readers.timetables.feed import (
     starts,
 )
 from railcap.readers.timetables.runs import category_in
+from railcap.study import Study
 
 # Two runs of a train follow one plan if this share of their common times is equal.
 _SAME_SHARE = 0.8
@@ -23,8 +26,9 @@ _MOST_PLANS = 8
 _CALL = ["stop", "visit"]
 
 
-def feed_of(actual_calls: pl.DataFrame, label: str, log: Log) -> Feed:
+def feed_of(actual_calls: pl.DataFrame, label: str, study: Study, log: Log) -> Feed:
     calls = actual_calls.filter(FIRST_TIME.is_not_null()).with_columns(RUN)
+    calls = _at_listed_points(calls, label, study, log)
     if calls.is_empty():
         raise InputError.of("no_trains.records", file=label)
     runs = calls.filter(starts("run")).select("run", "date", "train", "file", "row_number")
@@ -51,6 +55,24 @@ def feed_of(actual_calls: pl.DataFrame, label: str, log: Log) -> Feed:
         _services(trips),
         trips.height + short.height,
     )
+
+
+def _at_listed_points(calls: pl.DataFrame, label: str, study: Study, log: Log) -> pl.DataFrame:
+    """Records come from signals and junctions too, which a study's list of points may leave out."""
+    # The points' own step reports what is wrong with their file.
+    points = read_points(study, log.fork())
+    if study.settings.network.infer_missing or not (points["role"] == "network").any():
+        return calls
+    codes = dict(points.select("code", "point").drop_nulls().iter_rows())
+    matcher = Matcher(points["point"], codes=codes, aliases=study.settings.aliases)
+    stops = calls["stop"].unique().sort()
+    unlisted = pl.Series([stop for stop in stops if not matcher.candidates(stop)], dtype=pl.String)
+    # A list that lacks most points is at fault, which the network's step will say.
+    if not 0 < 2 * unlisted.len() <= stops.len():
+        return calls
+    shown = examples(unlisted)
+    log.warning("point_not_listed.records", examples=shown, amount=unlisted.len(), file=label)
+    return calls.remove(pl.col("stop").is_in(unlisted.implode()))
 
 
 def _with_plans(calls: pl.DataFrame) -> pl.DataFrame:
@@ -108,7 +130,7 @@ def _with_gaps_filled(calls: pl.DataFrame) -> pl.DataFrame:
 
 def _forward(calls: pl.DataFrame) -> pl.DataFrame:
     """Both times of each call, none earlier than the one before."""
-    calls = calls.with_columns(
+    calls = calls.filter(starts("run") | starts("stop")).with_columns(
         seq=pl.int_range(1, pl.len() + 1).over("run"),
         departure_s=pl.coalesce("planned_departure_s", FIRST_TIME).cum_max().over("run"),
     )

@@ -114,7 +114,7 @@ class Feed:
     `timezone`: the zone of all its times, if the file names one.
     """
 
-    format: Literal["table", "printed", "gtfs", "czptt", "railml"]
+    format: Literal["table", "printed", "gtfs", "czptt", "railml", "actuals"]
     stops: pl.DataFrame
     trips: pl.DataFrame
     calls: pl.DataFrame

@@ -12,6 +12,8 @@ import polars as pl
 from railcap.findings import InputError, Log
 from railcap.ids import free_prefix
 from railcap.phrases import phrase
+from railcap.readers.actuals.files import holds_records
+from railcap.readers.actuals.timetable import feed_of
 from railcap.readers.files.archive import Member, open_archive
 from railcap.readers.timetables import all_dates, service_day, time_zones
 from railcap.readers.timetables.day_trains import trains_of_day
@@ -21,7 +23,7 @@ from railcap.readers.timetables.patterns import stop_patterns
 from railcap.readers.timetables.railml import is_railml
 from railcap.readers.timetables.same_train import Day
 from railcap.settings import Settings
-from railcap.study import InputFile, Scenario, Study
+from railcap.study import ACTUALS_FOLDER, InputFile, Scenario, Study
 from railcap.tables.published import PUBLISHED_CALLS, PUBLISHED_TRAINS
 from railcap.tables.study import SCENARIOS
 from railcap.tables.timetable import (
@@ -64,16 +66,24 @@ class _Timetable:
         return pl.coalesce("^uncertainty_s$", self.uncertainty_s).alias("uncertainty_s")
 
 
-def read_timetables(study: Study, log: Log) -> tuple[pl.DataFrame, ...]:
+def read_timetables(
+    study: Study, log: Log, actual_calls: pl.DataFrame | None = None
+) -> tuple[pl.DataFrame, ...]:
     """A frame for each table of `OUTPUTS`. A file that scenarios share is read once."""
     read: dict[InputFile, _Timetable] = {}
     # A second core finds the patterns while this one picks the day's trains.
     pool = ThreadPoolExecutor(1)
     for file in dict.fromkeys(file for own in study.scenarios for file in own.timetables):
-        if not file.is_missing_download:
+        is_records = file.label == ACTUALS_FOLDER or holds_records(file, study.settings)
+        # Records that could not be read have been reported.
+        records = actual_calls if actual_calls is not None and actual_calls.height else None
+        if not file.is_missing_download and not (is_records and records is None):
             with log.catching():
                 errors = len(log.errors)
-                feed = read_feed(file, study.settings, log, study)
+                if is_records and records is not None:
+                    feed = feed_of(records, file.label, study, log)
+                else:
+                    feed = read_feed(file, study.settings, log, study)
                 patterns = pool.submit(_patterns, feed)
                 read[file] = _Timetable(file.label, feed, patterns, len(log.errors) > errors)
     pool.shutdown(wait=False)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -41,14 +41,12 @@ def on_one_clock(
     return moved
 
 
-def from_local_times(runs: Sequence["Run"], file: InputFile, study: Study, log: Log) -> None:
-    """Convert the calls of a table, which gives each point's own time, to the study's clock."""
+def point_zones(points: Iterable[str], study: Study, log: Log) -> dict[str, str]:
+    """The time zone of each of these names or codes that has one in the study's points."""
     from railcap.readers.infrastructure.network_files import read_points
 
     # The points' own step reports what is wrong with their file.
     listed = read_points(study, log.fork()).drop_nulls("timezone")
-    if listed.is_empty():
-        return
     key = name_keys(study.settings.aliases)
     known = {
         key(name): zone
@@ -56,8 +54,13 @@ def from_local_times(runs: Sequence["Run"], file: InputFile, study: Study, log: 
         for name in names
         if name and is_zone(zone)
     }
+    return {point: known[key(point)] for point in points if key(point) in known}
+
+
+def from_local_times(runs: Sequence["Run"], file: InputFile, study: Study, log: Log) -> None:
+    """Convert the calls of a table, which gives each point's own time, to the study's clock."""
     points = dict.fromkeys(call.point for run in runs for call in run.calls)
-    zones = {point: known[key(point)] for point in points if key(point) in known}
+    zones = point_zones(points, study, log)
     if not zones:
         return
     day = next(own.date for own in study.scenarios if file in own.timetables) or _SOME_DAY
