@@ -194,13 +194,29 @@ def export(
         str | None, typer.Option(help="Default: all of a table's rows, else the first.")
     ] = None,
     lang: Annotated[Literal["en", "cs"], typer.Option(help="The language of the file.")] = "en",
+    document: Annotated[
+        Literal["graph", "timetable", "headways", "platforms", "rotations"] | None,
+        typer.Option(help="What a PDF or SVG shows. Default: the train graph."),
+    ] = None,
+    between: Annotated[
+        tuple[str, str] | None, typer.Option(help="The two points at the document's ends.")
+    ] = None,
+    line: Annotated[
+        str | None, typer.Option(help="The document's railway line, or line of trains.")
+    ] = None,
+    station: Annotated[str | None, typer.Option(help="The station of a platform plan.")] = None,
+    window: Annotated[
+        str | None, typer.Option(help="The document's hours. Default: the whole day.")
+    ] = None,
 ) -> None:
-    """Write a report, a workbook, a map, a table or a timetable to a file."""
+    """Write a report, a train graph, a timetable, a workbook, a map or a table to a file."""
     from railcap.reporting.exports import formats as exporting
+    from railcap.reporting.exports.request import Subject
     from railcap.warehouse import open_result
 
+    subject = Subject(document, between, line, station, window)
     with open_result(result) as opened:
-        notes = exporting.export(opened, to, table, lang, scenario)
+        notes = exporting.export(opened, to, table, lang, scenario, subject)
     terminal.say("\n".join([f"Wrote {to}", *notes]))
 
 

@@ -43,6 +43,10 @@ class PlatformPlan:
     def tracks(self) -> int:
         return self.stays["track"].n_unique()
 
+    @property
+    def has_named_tracks(self) -> bool:
+        return "station_track" in self.stays.columns
+
     def spans_over(self, tracks: int) -> list[tuple[int, int]]:
         """When, within the window, more than so many tracks are taken."""
         held = self.stays.select(pl.col("from_s", "free_s").clip(self.start_s, self.end_s))

@@ -8,6 +8,10 @@ select
     arrival_s,
     departure_s,
     is_interpolated,
+    stops,
+    serves_passengers,
+    may_board,
+    may_alight,
     coupled_to
 from train_events
 left join inputs.categories using (category)

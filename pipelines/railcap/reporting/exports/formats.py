@@ -10,7 +10,7 @@ import polars as pl
 
 from railcap.findings import InputError
 from railcap.reporting.exports import geojson, gtfs, netgraph, printed
-from railcap.reporting.exports.request import Request
+from railcap.reporting.exports.request import Request, Subject
 from railcap.warehouse import Result
 
 DEFAULT_TABLE = "section_occupancy"
@@ -39,7 +39,7 @@ def table_rows(request: Request) -> pl.DataFrame:
         if "scenario" in rows.columns:
             rows = rows.filter(pl.col("scenario").fill_null(scenario) == scenario)
     if rows.is_empty():
-        request.notes.append(f"The table {name} has no rows, so the file has only its columns.")
+        request.note("export.empty_table", name=name)
     return rows
 
 
@@ -71,6 +71,18 @@ def _report(request: Request) -> bytes:
     return document(request)
 
 
+def _pdf(request: Request) -> bytes:
+    from railcap.reporting.exports.documents import contents
+
+    return contents.pdf(request)
+
+
+def _svg(request: Request) -> bytes:
+    from railcap.reporting.exports.documents import contents
+
+    return contents.svg(request)
+
+
 WRITERS: dict[str, Callable[[Request], bytes]] = {
     ".csv": _csv,
     ".parquet": _parquet,
@@ -79,8 +91,11 @@ WRITERS: dict[str, Callable[[Request], bytes]] = {
     ".geojson": geojson.collection,
     ".zip": gtfs.feed,
     ".json": netgraph.document,
+    ".pdf": _pdf,
+    ".svg": _svg,
 }
 _TAKE_A_TABLE = (".csv", ".parquet", ".xlsx")
+_TAKE_A_SUBJECT = (".pdf", ".svg")
 
 
 def export(
@@ -89,6 +104,7 @@ def export(
     table: str | None = None,
     language: str = "en",
     scenario: str | None = None,
+    subject: Subject | None = None,
 ) -> list[str]:
     """Write the file. Returns notes on what its format could not hold."""
     ending = target.suffix.lower()
@@ -98,9 +114,15 @@ def export(
         raise InputError.of(
             "unknown_format.takes_no_table", endings=_TAKE_A_TABLE, ending=ending, file=str(target)
         )
+    subject = subject or Subject()
+    if subject.given and ending not in _TAKE_A_SUBJECT:
+        option, file = subject.given[0], str(target)
+        raise InputError.of(
+            "unknown_format.takes_no_document", option=option, ending=ending, file=file
+        )
     if os.path.exists(target) and target.samefile(result.path):  # noqa: PTH110 (never raises)
         raise InputError.of("cannot_write.export_over_result", file=str(target))
-    request = Request(result, table, language, scenario)
+    request = Request(result, table, language, scenario, subject)
     try:
         content = WRITERS[ending](request)
     except (duckdb.CatalogException, duckdb.BinderException, duckdb.IOException):

@@ -64,9 +64,9 @@ def collection(request: Request) -> bytes:
         facts = {name: point[name] for name in _POINT}
         features.append(_feature(request, "point", facts, where.get(point["point"])))
 
-    request.note(len(points) - len(where), "Points without coordinates, kept without geometry")
-    request.note(undrawn, "Sections with such a point at an end, kept without geometry")
-    request.note(straightened, "Sections drawn straight past such a point")
+    request.note_count("export.geojson.unlocated", len(points) - len(where))
+    request.note_count("export.geojson.undrawn", undrawn)
+    request.note_count("export.geojson.straightened", straightened)
     document = {"type": "FeatureCollection", "features": features}
     return json.dumps(document, ensure_ascii=False, allow_nan=False).encode("utf-8")
 

@@ -8,13 +8,11 @@ import polars as pl
 
 from railcap.clock import DAY_S
 from railcap.network.routing import both_ways
-from railcap.phrases import phrase
 from railcap.readers.timetables.feed import starts
 from railcap.readers.timetables.gtfs import other_dates
 from railcap.readers.timetables.gtfs.extension import EVERY_DAY, NO_TIMEZONE, PREFIX, TRIP_FACTS
 from railcap.readers.timetables.gtfs.files import REQUIRED
 from railcap.reporting.exports.request import Request
-from railcap.reporting.shared.language import Language
 
 _RAIL = 2
 # A Wednesday, for a timetable that has weekdays but no date.
@@ -28,9 +26,9 @@ def feed(request: Request) -> bytes:
     is_daily = date is None and date_source is None
     if is_daily:
         trains = trains.filter(pl.col("departure_s").is_between(0, DAY_S, closed="left"))
-        _note(request, "daily")
+        request.note("export.gtfs.daily")
     elif date is None:
-        _note(request, "stand_in", day=_STAND_IN_DATE.isoformat())
+        request.note("export.gtfs.stand_in", day=_STAND_IN_DATE.isoformat())
     # GTFS has no negative times, so a train belongs to the day on which it begins.
     days = events.group_by("train_id").agg(day=pl.col("arrival_s").min() // DAY_S)
     trains = trains.join(days, on="train_id", maintain_order="left").with_columns(
@@ -51,17 +49,13 @@ def feed(request: Request) -> bytes:
     }
     for table, rows in learnt.items():
         tables[other_dates.FILES[table]] = _with_stop_ids(rows, stops)
-    _note(request, "address" if zone else "address_and_zone")
+    request.note("export.gtfs.address" if zone else "export.gtfs.address_and_zone")
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, rows in tables.items():
             # A ZipInfo has a fixed date, so the same result gives the same bytes.
             archive.writestr(zipfile.ZipInfo(f"{name}.txt"), rows.write_csv(), zipfile.ZIP_DEFLATED)
     return content.getvalue()
-
-
-def _note(request: Request, key: str, **values: object) -> None:
-    request.notes.append(Language(request.language).phrase(phrase(f"export.gtfs.{key}", **values)))
 
 
 def _learnt(request: Request) -> dict[str, pl.DataFrame]:
@@ -130,8 +124,7 @@ def _stops(request: Request, called: pl.Series) -> pl.DataFrame:
     points = points.filter(pl.col("point").is_in(called.unique().implode()))
     ids = points.select(pl.coalesce("code", "point")).to_series()
     located = pl.col("lat").is_not_null() & pl.col("lon").is_not_null()
-    if count := points.remove(located).height:
-        _note(request, "unlocated", count=count)
+    request.note_count("export.gtfs.unlocated", points.remove(located).height)
     return points.select(
         stop_id=ids if ids.is_unique().all() else "point",
         stop_name="point",

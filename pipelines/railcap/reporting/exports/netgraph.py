@@ -33,8 +33,8 @@ def document(request: Request) -> bytes:
         )
     periodic = request.rows("services", "service_id")["trains"].sum()
     others = request.trains().filter(service_day=0).height - int(periodic)
-    request.note(max(others, 0), "Trains left out, because they keep to no period")
-    request.notes.append("Times are cut to whole minutes. Dwells and transfers are placeholders.")
+    request.note_count("export.netgraph.irregular", max(others, 0))
+    request.note("export.netgraph.minutes")
 
     spots = _spots(request, lines)
     platforms = dict(request.rows("points", "point")["point", "platforms"].iter_rows())
@@ -43,10 +43,7 @@ def document(request: Request) -> bytes:
         for number, (name, spot) in enumerate(spots.items())
     }
     offsets = [_offset(line, spots) for line in lines]
-    request.note(
-        sum(not _is_symmetric(line) for line in lines),
-        "Lines whose return the editor puts in the wrong hour, as it mirrors them about even hours",
-    )
+    request.note_count("export.netgraph.asymmetric", sum(not _is_symmetric(own) for own in lines))
     categories = sorted({line.category for line in lines})
     frequencies = sorted({(line.period_min, at) for line, at in zip(lines, offsets, strict=True)})
     sections = _sections(lines, nodes)

@@ -111,21 +111,22 @@ def _trains(request: Request) -> list[Row]:
     listed = request.trains()
     trains = listed.filter(pl.col("departure_s").is_between(0, DAY_S, closed="left"))
     others = listed.join(trains, on="train", how="anti")
-    request.note(others.height, "Trains left out, because they set out only on another day")
+    request.note_count("export.printed.other_day", others.height)
     # Columns with one number would be read as one train.
     turn = pl.int_range(1, pl.len() + 1).over("train")
-    request.note(trains.filter(turn > 1).height, "Repeated numbers, marked /2, /3 and so on")
+    request.note_count("export.printed.repeated", trains.filter(turn > 1).height)
     events = request.rows("train_events", "train_id, seq").join(
         trains["train_id", "train"], on="train_id", maintain_order="left"
     )
     stops = pl.col("stops")
-    for lost, text in (
-        (stops & ~pl.col("serves_passengers"), "operational stops, which read back as stops"),
-        (stops & pl.col("is_interpolated"), "stops at interpolated times, printed as if given"),
-        (pl.col("coupled_to").is_not_null(), "coupled runs, which read back as separate trains"),
-        (pl.col("train") != pl.col("train_right"), "several numbers, printed under the first"),
-    ):
-        request.note(events.filter(lost)["train_id"].n_unique(), f"Trains with {text}")
+    lost = {
+        "operational": stops & ~pl.col("serves_passengers"),
+        "interpolated": stops & pl.col("is_interpolated"),
+        "coupled": pl.col("coupled_to").is_not_null(),
+        "renumbered": pl.col("train") != pl.col("train_right"),
+    }
+    for name, which in lost.items():
+        request.note_count(f"export.printed.{name}", events.filter(which)["train_id"].n_unique())
     call = pl.struct(
         "point", "arrival_s", "departure_s", "stops", "serves_passengers", "is_interpolated"
     )

@@ -119,7 +119,7 @@ def _opened(content: io.BytesIO, request: Request) -> Iterator[_Book]:
         workbook.set_properties({"created": dt.datetime(2000, 1, 1)})
         book = _Book(workbook, request)
         yield book
-    request.note(book.shortened, "Texts cut to the length that a cell holds")
+    request.note_count("export.long_texts", book.shortened)
 
 
 def one_table(request: Request, rows: pl.DataFrame) -> bytes:

@@ -18,7 +18,7 @@ CHART_ROTATIONS = 40
 
 _DETAILS = ["train_line", "origin", "departure_s", "destination", "arrival_s", "turnaround_min"]
 # Light enough for black numbers.
-_COLOURS = (
+COLOURS = (
     charts.SKY, charts.ORANGE, charts.PURPLE, "#2FB894", "#F0E442",
     "#C4E4F7", "#F7DCA0", "#EDCFE0", "#AEE5D5", "#C8C8C8",
 )  # fmt: skip
@@ -46,7 +46,7 @@ def plan_chart(language: Language, rows: pl.DataFrame) -> go.Figure:
             width=0.7,
             name=escape.chart(line),
             showlegend=bool(line),
-            marker={"color": _COLOURS[index % len(_COLOURS)]},
+            marker={"color": COLOURS[index % len(COLOURS)]},
             text=[escape.chart(train) for train in own["train"]],
             textposition="inside",
             insidetextanchor="middle",

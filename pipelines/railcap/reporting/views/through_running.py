@@ -3,11 +3,14 @@
 import plotly.graph_objects as go
 import polars as pl
 
+from railcap.capacity.platform_plan import PlatformPlan, named_plan, platform_plan
 from railcap.clock import format_time
 from railcap.reporting.shared import charts, escape
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
-from railcap.selection import Query
+from railcap.reporting.views import stations
+from railcap.selection import Query, Selection
+from railcap.settings import Window
 
 PAIRS = query("through_running/pairs")
 
@@ -29,7 +32,7 @@ STAY_COLUMNS = [
     "departing_train",
     "departure_s",
 ]
-_COLOURS = {
+STAY_COLOURS = {
     "through": charts.SKY,
     "turns": charts.ORANGE,
     "ends": charts.PURPLE,
@@ -45,6 +48,18 @@ def trains_at(station: str) -> Query:
 def events_at(station: str) -> Query:
     """Every train at a station, and at the points just before and after it."""
     return query("through_running/events_at", station=station)
+
+
+def station_plan(selection: Selection, station: str, window: Window) -> PlatformPlan:
+    """On the station's own tracks where any is known, else on the fewest that will do."""
+    placed = selection.rows(stations.stays(station))
+    if (placed["track_source"] != "assumed").any():
+        return named_plan(placed, window)
+    events, trains = selection.rows(events_at(station)), selection.rows(trains_at(station))
+    turns = selection.rows(stations.turns(station)) if selection.has("rotations") else None
+    return platform_plan(
+        events, trains, station, window, selection.result.settings.platforms, turns
+    )
 
 
 def matrix_chart(language: Language, cells: pl.DataFrame) -> go.Figure:
@@ -98,7 +113,7 @@ def platform_chart(
 
     margin = language.text("through_running.margin")
     add(stays, "until_s", "free_s", name=margin, marker_color="#CCCCCC", hoverinfo="skip")
-    for kind, colour in _COLOURS.items():
+    for kind, colour in STAY_COLOURS.items():
         if (own := stays.filter(stay_kind=kind)).height:
             add(
                 own,

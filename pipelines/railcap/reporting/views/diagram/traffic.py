@@ -11,6 +11,7 @@ from railcap.reporting.shared.corridor import Corridor, corridor_km
 from railcap.reporting.shared.queries import query
 from railcap.selection import Selection
 from railcap.settings import Window
+from railcap.tables import Row
 
 CONFLICT_COLUMNS = (
     "conflict_place",
@@ -24,6 +25,14 @@ CONFLICT_COLUMNS = (
     "conflict_source",
     "conflict_detail",
 )
+# What a leg says of the call at each of its ends, after `from_` and `to_`.
+_CALL = {
+    "interpolated": "is_interpolated",
+    "stops": "stops",
+    "serves": "serves_passengers",
+    "may_board": "may_board",
+    "may_alight": "may_alight",
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,10 @@ class TimeRange:
     def of(cls, window: Window) -> "TimeRange":
         return cls(window.start, window.start + window.length_s)
 
+    @property
+    def length_s(self) -> int:
+        return self.end_s - self.start_s
+
     def parts(self, length_s: int) -> list["TimeRange"]:
         starts = range(self.start_s, self.end_s, length_s)
         return [TimeRange(start, min(start + length_s, self.end_s)) for start in starts]
@@ -47,18 +60,18 @@ def _ask(selection: Selection, name: str, corridor: Corridor) -> pl.DataFrame:
     return selection.rows(query(name, points=corridor.path, sections=sections, usual=DEFAULT))
 
 
-def legs(selection: Selection, corridor: Corridor) -> pl.DataFrame:
+def legs(selection: Selection, corridor: Corridor, *, with_coupled: bool = False) -> pl.DataFrame:
     """One row per train and link. It stands from `since_s` to `start_s` and `end_s` to `until_s`.
 
-    A portion coupled to another train takes no track, and is left out.
+    A portion coupled to another train takes no track, and is left out unless asked for.
     """
     events = _ask(selection, "diagram/events", corridor)
-    starts = events.filter(pl.col("coupled_to").is_null()).select(
+    starts = events.filter(pl.col("coupled_to").is_null() | with_coupled).select(
         *("train_id", "seq", "train", "category", "kind"),
         from_point="point",
         since_s="arrival_s",
         start_s="departure_s",
-        from_interpolated="is_interpolated",
+        **{f"from_{name}": column for name, column in _CALL.items()},
     )
     ends = events.select(
         "train_id",
@@ -66,7 +79,7 @@ def legs(selection: Selection, corridor: Corridor) -> pl.DataFrame:
         to_point="point",
         end_s="arrival_s",
         until_s="departure_s",
-        to_interpolated="is_interpolated",
+        **{f"to_{name}": column for name, column in _CALL.items()},
     )
     down = pl.col("forward")
     links = both_ways(corridor.links.select("from_point", "to_point", "from_km", "to_km")).select(
@@ -80,6 +93,19 @@ def legs(selection: Selection, corridor: Corridor) -> pl.DataFrame:
         .join(links, on=["from_point", "to_point"])
         .sort("train_id", "seq", "from_km")
     )
+
+
+def runs(legs: pl.DataFrame) -> list[list[Row]]:
+    """Legs in groups, each as far as a train goes on along the corridor without turning back."""
+    found: list[list[Row]] = []
+    reached = None
+    for leg in legs.iter_rows(named=True):
+        is_down = leg["to_km"] > leg["from_km"]
+        if reached != (leg["train_id"], is_down, leg["from_km"], leg["start_s"]):
+            found.append([])
+        found[-1].append(leg)
+        reached = (leg["train_id"], is_down, leg["to_km"], leg["until_s"])
+    return found
 
 
 def occupations(selection: Selection, corridor: Corridor) -> pl.DataFrame:

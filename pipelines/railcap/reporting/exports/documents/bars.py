@@ -1,0 +1,107 @@
+"""Rows of bars along the hours, which both the platform plan and the rotation plan are."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from railcap.reporting.exports.documents.binder import Binder, Key, Page, batches
+from railcap.reporting.exports.documents.paper import GREY, Align, Font, Pen, Text
+from railcap.reporting.exports.documents.room import Room
+from railcap.reporting.exports.documents.time_axis import LABEL_HEIGHT, TimeAxis
+from railcap.reporting.views.diagram.traffic import TimeRange
+
+BAR_WIDTH = 1.6
+
+_ROW, _BAR_Y, _LEADING = 12.0, 6.2, 2.15
+_NAME, _LABEL, _MINUTE = Font(7.5, bold=True), Font(5.5), Font(5, GREY)
+_LONGEST_NAME, _SHORTEST_BAR = 34.0, 0.5
+# The height that is not for the rows: heading, hours, legend and title block.
+_SURROUND_MM = 66.0
+
+
+@dataclass(frozen=True)
+class Bar:
+    """`above` is written over its middle. `before` and `after` stand under its two ends."""
+
+    start_s: int
+    end_s: int
+    pen: Pen
+    above: str = ""
+    before: str = ""
+    after: str = ""
+    below: str = ""
+
+
+def minute(time_s: int | None) -> str:
+    return "" if time_s is None else f"{time_s // 60 % 60:02d}"
+
+
+def draw_rows(
+    binder: Binder,
+    subject: str,
+    legend: Sequence[Key],
+    rows: Mapping[str, Sequence[Bar]],
+    parts: Sequence[TimeRange],
+) -> int:
+    """A band for each part of the day with bars. Returns how many labels found no room.
+
+    A row's name may have a second line.
+    """
+    names = [line for name in rows for line in name.split("\n", 1)]
+    side = min(max(map(_NAME.width, names), default=0), _LONGEST_NAME) + 4
+    page, y, left_out = None, 0.0, 0
+    for batch in batches(list(rows.items()), int((binder.size[1] - _SURROUND_MM) / _ROW)):
+        for part in parts:
+            shown = {
+                name: [
+                    bar for bar in bars if bar.start_s < part.end_s and bar.end_s >= part.start_s
+                ]
+                for name, bars in batch
+            }
+            if not any(shown.values()):
+                continue
+            height = LABEL_HEIGHT + _ROW * len(shown)
+            if page is None or y + height > page.bottom:
+                page = binder.page(subject, legend=legend)
+                y = page.top
+            left = page.left + side
+            right = left + (page.right - 2 - left) * part.length_s / parts[0].length_s
+            left_out += _band(page, y + LABEL_HEIGHT, TimeAxis(part, left, right), shown)
+            y += height + 3
+    return left_out
+
+
+def _band(page: Page, top: float, axis: TimeAxis, rows: Mapping[str, Sequence[Bar]]) -> int:
+    sheet, room, left_out = page.sheet, Room(page.sheet), 0
+    axis.grid(sheet, top, top + _ROW * len(rows), top - 1.2)
+    for number, (name, bars) in enumerate(rows.items()):
+        y = top + _ROW * number
+        sheet.line(Pen(0.15), (page.left, y + _ROW), (axis.right, y + _ROW))
+        for at, (line, font) in enumerate(zip(name.split("\n", 1), (_NAME, _LABEL), strict=False)):
+            sheet.write(page.left, y + _BAR_Y + 1 + 3 * at, font.cut(line, _LONGEST_NAME), font)
+        for bar in bars:
+            left_out += _bar(page, room, y + _BAR_Y, axis, bar)
+    return left_out
+
+
+def _bar(page: Page, room: Room, y: float, axis: TimeAxis, bar: Bar) -> int:
+    left, right = max(axis.x(bar.start_s), axis.left), min(axis.x(bar.end_s), axis.right)
+    page.sheet.line(bar.pen, (left, y), (max(right, left + _SHORTEST_BAR), y))
+    middle, over, under = (left + right) / 2, y - BAR_WIDTH / 2 - 0.5, y + BAR_WIDTH / 2 + 1.8
+
+    def write(words: str, font: Font, x: float, align: Align, *baselines: float) -> bool:
+        choices = (
+            Text(x + push, baseline, font.cut(words, 40), font, align, 0)
+            for push in (0, 1, -1, 2)
+            for baseline in baselines
+        )
+        return not words or room.write(choices) is not None
+
+    # Under a short bar the two minutes stand side by side.
+    half = max((right - left) / 2, _MINUTE.width("00") + 0.3 if bar.before and bar.after else 0)
+    written = [
+        write(bar.above, _LABEL, middle, "center", over, over - _LEADING),
+        write(bar.before * axis.holds(bar.start_s), _MINUTE, middle - half, "left", under),
+        write(bar.after * axis.holds(bar.end_s), _MINUTE, middle + half, "right", under),
+        write(bar.below, _LABEL, middle, "center", under + _LEADING + 0.2),
+    ]
+    return written.count(False)

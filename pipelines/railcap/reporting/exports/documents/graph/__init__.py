@@ -1,0 +1,1 @@
+"""The train graph, drawn as Czech timetable planners draw it."""

@@ -1,0 +1,68 @@
+"""A station's platform plan: which train stands on which track, and when."""
+
+from collections import defaultdict
+
+import polars as pl
+
+from railcap.reporting.exports.documents import subjects
+from railcap.reporting.exports.documents.bars import BAR_WIDTH, Bar, draw_rows, minute
+from railcap.reporting.exports.documents.binder import Binder, Key
+from railcap.reporting.exports.documents.paper import A3_WIDE, Pen
+from railcap.reporting.exports.documents.time_axis import HOUR_S
+from railcap.reporting.exports.request import Request
+from railcap.reporting.shared.language import Language
+from railcap.reporting.views import through_running
+from railcap.reporting.views.diagram.traffic import TimeRange
+from railcap.tables import Row
+
+# A track with more stays in an hour needs a wider hour for their numbers.
+_BUSY_STAYS = 3
+
+
+def lay_out(request: Request) -> Binder:
+    selection, language = request.selection, request.words
+    binder = Binder(selection, language, "platforms", A3_WIDE)
+    declared = dict(selection.rows(through_running.STATIONS).iter_rows())
+    if not declared:
+        return binder
+    if request.subject.station:
+        station = subjects.known(request, "unknown_point", request.subject.station, list(declared))
+    else:
+        station = next(iter(declared))
+        request.note("export.chosen.station", name=station)
+    plan = through_running.station_plan(selection, station, request.window)
+    pens = {kind: Pen(BAR_WIDTH, colour) for kind, colour in through_running.STAY_COLOURS.items()}
+    rows = defaultdict(list)
+    for stay in plan.stays.sort("track", "from_s").to_dicts():
+        rows[_track(language, stay, declared[station])].append(_bar(stay, pens[stay["kind"]]))
+
+    rules = request.result.settings.platforms
+    used = set(plan.stays["kind"])
+    legend = [Key(language.cell("stay_kind", k), pen) for k, pen in pens.items() if k in used]
+    notes = ["labels", "named" if plan.has_named_tracks else "fewest", "assumed"]
+    legend += [Key(language.text(f"platforms.key.{name}", **rules.model_dump())) for name in notes]
+    hourly = plan.stays.group_by("track", pl.col("from_s") // HOUR_S).len()["len"]
+    hours = 3 if max(hourly, default=0) > _BUSY_STAYS else 6
+    parts = TimeRange.of(request.window).parts(hours * HOUR_S)
+    request.note_count("export.crowded", draw_rows(binder, station, legend, rows, parts))
+    return binder
+
+
+def _track(language: Language, stay: Row, platforms: int | None) -> str:
+    if "station_track" in stay:
+        return str(stay["station_track"] or language.text("stations.no_track"))
+    is_lacking = platforms is not None and stay["track"] > platforms
+    return f"({stay['track']})" + f"\n{language.text('platforms.lacking')}" * is_lacking
+
+
+def _bar(stay: Row, pen: Pen) -> Bar:
+    trains = dict.fromkeys(filter(None, (stay["arriving_train"], stay["departing_train"])))
+    arrival, departure = minute(stay["arrival_s"]), minute(stay["departure_s"])
+    return Bar(
+        stay["from_s"],
+        stay["until_s"],
+        pen,
+        above=" → ".join(trains),
+        before="" if stay["arrival_s"] == stay["departure_s"] else arrival,
+        after=departure,
+    )
