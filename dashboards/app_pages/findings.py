@@ -8,7 +8,7 @@ from railcap.findings import Finding
 from railcap.reporting.shared import escape
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views import findings
-from ui import parts, switch
+from ui import parts, saving, switch
 from ui.tabs import changes
 from ui.view import View
 
@@ -49,6 +49,7 @@ def show_findings(view: View) -> None:
             parts.table(chosen, "findings")
     parts.heading("findings.files")
     parts.table(findings.INPUT_FILES, "files")
+    saving.run_again(view)
 
 
 switch.show_one("findings.view", {"findings": show_findings, "changes": changes.show})

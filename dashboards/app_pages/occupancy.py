@@ -4,7 +4,7 @@ import polars as pl
 
 from railcap.reporting.shared.ranges import has_range
 from railcap.reporting.views import occupancy
-from ui import links, parts
+from ui import correction, links, parts
 from ui.view import View, current
 
 
@@ -54,9 +54,7 @@ def show(view: View) -> None:
         parts.say("assumption.none")
 
     if view.has("facts_to_check") and not line:
-        parts.heading("report.table.facts")
-        parts.note("facts.note")
-        parts.table(occupancy.FACTS, "facts", occupancy.FACT_COLUMNS)
+        correction.of_facts(view)
 
     parts.heading("occupancy.indicators")
     parts.note("occupancy.indicators_note")

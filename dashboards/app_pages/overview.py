@@ -5,33 +5,29 @@ import streamlit as st
 from railcap.reporting.maps import network_map, overview_map
 from railcap.reporting.shared import captions, corridor, escape
 from railcap.reporting.views import occupancy, overview
-from ui import address, links, maps, parts
+from ui import address, correction, links, maps, parts
 from ui.view import View, current
 
+# The five questions of the menus, each with its answers and the pages that say more.
+QUESTIONS = {
+    "demand": {"relations": overview.underserved},
+    "fullness": {"occupancy": overview.full_track, "loads": overview.full_trains},
+    "punctuality": {"delays": overview.punctuality},
+    "what_if": {"what_if": overview.alternatives},
+    "plans": {"needs": overview.shortfalls},
+}
 # Pages that need no timetable, and the table that fills each.
 WITHOUT_TRAINS = {"through_running": "through_pairs", "relations": "demand_relations"}
 
 
 def show(view: View) -> None:
-    language, settings = view.language, view.result.settings
+    language = view.language
     if not view.has("trains") and (pages := [p for p, t in WITHOUT_TRAINS.items() if view.has(t)]):
         with st.container(horizontal=True, vertical_alignment="center"):
             parts.say("overview.elsewhere")
             for page in pages:
                 links.to_page(page)
-    answers = [
-        ("line", overview.full_track, view.window, "occupancy"),
-        ("trains", overview.full_trains, view.window, "loads"),
-        ("service", overview.underserved, settings.service_window, "relations"),
-    ]
-    for column, (name, answer, window, page) in zip(
-        st.columns(3, border=True), answers, strict=True
-    ):
-        with column:
-            st.markdown(f"##### {language.text(f'overview.{name}.title')}", anchors=False)
-            st.caption(escape.markdown(captions.period(view, language, window)))
-            st.markdown(" ".join(language.markdown(k, **v) for k, v in answer(view, language)))
-            links.to_page(page)
+    show_answers(view)
 
     if view.has("links"):
         show_map(view)
@@ -39,18 +35,25 @@ def show(view: View) -> None:
         parts.notice("overview.no_network")
 
     if view.has("facts_to_check"):
-        show_facts(view)
+        correction.of_facts(view, occupancy.FACTS_SHOWN)
 
     parts.heading("overview.sure.title")
     st.markdown("\n".join(f"- {language.markdown(k, **v)}" for k, v in overview.certainty(view)))
     links.to_page("findings")
 
 
-def show_facts(view: View) -> None:
-    parts.heading("report.table.facts")
-    parts.note("facts.note")
-    first = view.rows(occupancy.FACTS, occupancy.FACTS_SHOWN)
-    parts.table(first, "facts", occupancy.FACT_COLUMNS)
+def show_answers(view: View) -> None:
+    language = view.language
+    boxes = [*st.columns([1, 2], border=True), *st.columns(3, border=True)]
+    for box, (question, answers) in zip(boxes, QUESTIONS.items(), strict=True):
+        box.markdown(f"##### {language.text(f'menu.{question}')}", anchors=False)
+        for column, (page, answer) in zip(box.columns(len(answers)), answers.items(), strict=True):
+            with column:
+                st.markdown(" ".join(language.markdown(k, **v) for k, v in answer(view, language)))
+                if page == "relations" and view.has("demand_relations"):
+                    window = view.result.settings.service_window
+                    st.caption(escape.markdown(captions.period(view, language, window)))
+                links.to_page(page)
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)

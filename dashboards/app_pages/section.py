@@ -5,7 +5,7 @@ import streamlit as st
 
 from railcap.reporting.views import occupancy, section
 from railcap.tables import Row
-from ui import address, parts
+from ui import address, correction, parts
 from ui.view import View, current
 
 
@@ -15,13 +15,16 @@ def show(view: View) -> None:
         return
     row = choose_track(view)
     track = row["section_id"], row["track"]
+    correction.show_outcome(view, row["section_id"])
     if row["trains"]:
         show_answer(view, row)
+    else:
+        parts.notice("section.no_trains")
+    correction.of_section(view, row["section_id"])
+    if row["trains"]:
         show_trains(view, row)
         show_background(view, row)
         show_formulas(view, row)
-    else:
-        parts.notice("section.no_trains")
     show_tracks(view, row)
 
     hours = view.rows(occupancy.hours(*track))
@@ -38,10 +41,10 @@ def show(view: View) -> None:
 def choose_track(view: View) -> Row:
     language = view.language
     sections = {name: name for name in view.values(section.SECTIONS)}
-    fullest = view.one(occupancy.tracks())["section_id"]
+    first = correction.corrected_section(view) or view.one(occupancy.tracks())["section_id"]
     left, right = st.columns(2)
     with left:
-        chosen = address.choose(language, "section", language.label("section"), sections, fullest)
+        chosen = address.choose(language, "section", language.label("section"), sections, first)
     tracks = view.rows(section.tracks(chosen))
     rows = {f"{chosen}/{row['track']}": row for row in tracks.to_dicts()}
     names = dict(zip(rows, occupancy.track_names(language, tracks), strict=True))

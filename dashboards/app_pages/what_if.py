@@ -14,7 +14,7 @@ from railcap.reporting.views import what_if
 from railcap.reporting.views.paths import search
 from railcap.settings.edits import Edit
 from railcap.warehouse import Result
-from ui import address, before_after, parts
+from ui import address, before_after, parts, saving
 from ui.view import View, current
 
 PARAMETER = "edits"
@@ -231,6 +231,9 @@ def show_outcome(view: View, edits: list[Edit]) -> None:
             icon=":material/download:",
         )
         parts.note("what_if.download_note")
+    saving.as_scenario(
+        view, what_if.as_toml(view.result, view.scenario, edits), what_if.free_name(view.result)
+    )
     parts.heading("what_if.outcome")
     if found.kept:
         parts.notice("what_if.cut", kept=found.kept[0], total=found.kept[1])

@@ -11,14 +11,16 @@ _SHARED = ("lang", "study", "scenario", "window")
 _SECTION = file_of("section")
 
 
-def _view(**more: str) -> dict[str, str]:
+def carried(**more: str) -> dict[str, str]:
     shown = st.session_state["shown"]
     return {name: shown[name] for name in _SHARED if name in shown} | more
 
 
 def to_page(name: str) -> None:
     label = current().language.text(f"{name}.title")
-    st.page_link(file_of(name), label=label, icon=":material/arrow_forward:", query_params=_view())
+    st.page_link(
+        file_of(name), label=label, icon=":material/arrow_forward:", query_params=carried()
+    )
 
 
 def to_section(section_id: str, track: int | None = None, *, named: bool = False) -> None:
@@ -28,11 +30,13 @@ def to_section(section_id: str, track: int | None = None, *, named: bool = False
         _SECTION,
         label=escape.markdown(section_id) if named else current().language.text("section.title"),
         icon=":material/arrow_forward:",
-        query_params=_view(section=section_id, **chosen),
+        query_params=carried(section=section_id, **chosen),
     )
 
 
 def open_section(section_id: str) -> None:
     """Names the fullest track too: the page adding it would be a step of the browser's history."""
     track = current().one(section.tracks(section_id))["track"]
-    st.switch_page(_SECTION, query_params=_view(section=section_id, track=f"{section_id}/{track}"))
+    st.switch_page(
+        _SECTION, query_params=carried(section=section_id, track=f"{section_id}/{track}")
+    )

@@ -25,7 +25,7 @@ MENUS = {
         "running": "speed",
         "through_running": "hub",
     },
-    "data": {"findings": "fact_check"},
+    "data": {"findings": "fact_check", "start": "upload_file"},
 }
 # Saved links must keep working. These addresses are older than their pages' names,
 ROUTES = {"delays": "reliability", "through_running": "hub"}
@@ -37,7 +37,7 @@ def file_of(page: str) -> str:
     return f"app_pages/{page}.py"
 
 
-def choose_page(language: Language) -> st.Page:
+def choose_page(language: Language, *, has_results: bool) -> st.Page:
     menus = {
         menu and language.text(f"menu.{menu}"): [
             st.Page(
@@ -54,7 +54,7 @@ def choose_page(language: Language) -> st.Page:
         st.Page(partial(_open_tab, tab), title=tab, url_path=tab, visibility="hidden")
         for tab in TABS
     ]
-    page = st.navigation(menus, position="top")
+    page = st.navigation(menus, position="top" if has_results else "hidden")
     if page.url_path in TABS:
         page.run()
     return page

@@ -12,10 +12,27 @@ from railcap.warehouse import Result
 from ui import address
 from ui.view import View
 
+RESULTS = Path("results")
+
+
+@st.cache_resource(show_spinner=False)
+def _built_here(folder: Path) -> list[Path]:
+    """The results that visitors built, which the command's list of results cannot name."""
+    return []
+
 
 def result_paths() -> list[Path]:
     listed = [Path(p) for p in os.environ.get("RAILCAP_RESULTS", "").split(os.pathsep) if p]
-    return list(dict.fromkeys(listed)) or sorted(Path("results").glob("*.duckdb"))
+    if not listed:
+        return sorted(RESULTS.glob("*.duckdb"))
+    return list(dict.fromkeys([*listed, *_built_here(RESULTS.resolve())]))
+
+
+def offer(result: Path) -> str:
+    """Adds a result to the studies to choose from, and gives its name among them."""
+    if result.resolve() not in map(Path.resolve, result_paths()):
+        _built_here(RESULTS.resolve()).append(result)
+    return next(name for name, path in _studies().items() if path.resolve() == result.resolve())
 
 
 def choose_language() -> Language:
@@ -26,14 +43,18 @@ def choose_language() -> Language:
         return Language(address.choose(Language(browser), "lang", label, LANGUAGES, browser))
 
 
-def choose_study(language: Language) -> Path | None:
-    """The URL holds a study's name, never a path, so a link opens only what was offered."""
+def _studies() -> dict[str, Path]:
     studies = {}
     seen: Counter[str] = Counter()
     for path in result_paths():
         seen[path.stem] += 1
         studies[path.stem if seen[path.stem] == 1 else f"{path.stem} ({seen[path.stem]})"] = path
-    if not studies:
+    return studies
+
+
+def choose_study(language: Language) -> Path | None:
+    """The URL holds a study's name, never a path, so a link opens only what was offered."""
+    if not (studies := _studies()):
         return None
     with st.sidebar:
         names = {name: name for name in studies}

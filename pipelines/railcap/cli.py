@@ -12,6 +12,7 @@ from typing import Annotated, Literal
 import typer
 
 from railcap import bundled, terminal, urls
+from railcap.authoring import access
 from railcap.findings import InputError, PipelineError
 from railcap.servers import run_server
 
@@ -139,7 +140,7 @@ def demo(
     ]
     _summarise(results[0])
     if dashboard:
-        _open_dashboard(results, port, "localhost")
+        _open_dashboard(results, port, "localhost", access.Writing("local"))
 
 
 @app.command()
@@ -147,16 +148,30 @@ def dashboard(
     results: Annotated[list[Path] | None, typer.Argument(help="Default: all in results/.")] = None,
     port: Port = None,
     host: Host = "localhost",
+    studies: Annotated[
+        Path,
+        typer.Option(exists=True, file_okay=False, help="Where studies are saved and looked for."),
+    ] = Path(),
+    allow_writing: Annotated[
+        bool | None,
+        typer.Option(
+            "--allow-writing/--read-only", help="Uploads and saving. Default: only on localhost."
+        ),
+    ] = None,
+    upload_limit: Annotated[
+        int, typer.Option(min=1, help="The largest file to accept, in MB.")
+    ] = access.UPLOAD_LIMIT_MB,
 ) -> None:
-    """Show results in the browser."""
+    """Show results in the browser, or start a study there."""
     from railcap.warehouse import open_result
 
     for path in results or []:
         open_result(path).close()
-    if not results and not any(Path("results").glob("*.duckdb")):
+    writing = access.Writing.on(host, allow_writing, studies, upload_limit)
+    if not (results or writing.writers or any(Path("results").glob("*.duckdb"))):
         raise InputError.of("missing_file.no_results", file="results")
     # Given no list, the app looks in results/ itself, and so finds those that come later.
-    _open_dashboard(results or [], port, host)
+    _open_dashboard(results or [], port, host, writing)
 
 
 @app.command()
@@ -337,10 +352,13 @@ def _summarise(path: Path) -> None:
     terminal.say(f"Result: {path}")
 
 
-def _open_dashboard(results: list[Path], port: int | None, host: str) -> None:
+def _open_dashboard(
+    results: list[Path], port: int | None, host: str, writing: access.Writing
+) -> None:
     options = {
         "server.address": host,
         "server.port": port,
+        "server.maxUploadSize": writing.upload_limit_mb,
         "server.headless": not sys.stdout.isatty(),
         "server.showEmailPrompt": False,
         "server.fileWatcherType": "none",
@@ -357,7 +375,7 @@ def _open_dashboard(results: list[Path], port: int | None, host: str) -> None:
         *flags,
     ]
     paths = os.pathsep.join(str(path.resolve()) for path in results)
-    raise typer.Exit(run_server(command, {"RAILCAP_RESULTS": paths}))
+    raise typer.Exit(run_server(command, {"RAILCAP_RESULTS": paths, **writing.environment()}))
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ SCRIPT, FORMULA, BOLD = NAMES = ("<script>alert(1)</script>", "=1+1", "O'Neil **
 # Kinds of element whose text Streamlit reads as Markdown.
 PROSE = {"markdown", "caption", "info", "warning", "success", "error", "header", "subheader"}
 # These have nothing to say of a station in this study.
-NAMELESS = {"findings"}
+NAMELESS = {"findings", "start"}
 # Changes the page as the browser's Forward button does, without loading the app again.
 TURN_TO = """path => {
     history.pushState({}, "", path);
@@ -120,7 +120,7 @@ def test_a_browser_shows_the_names_as_they_are_written(tab, odd):
         main = tab.get_by_test_id("stMain")
         tab.goto(server.url)
         settle(tab)
-        for page in PAGES:
+        for page in [page for page in PAGES if page != "start"]:
             tab.evaluate(TURN_TO, "/" if page == "overview" else f"/{ROUTES.get(page, page)}")
             title = Language("en").text(f"{page}.title")
             expect(main.locator("h2").first).to_have_text(title)

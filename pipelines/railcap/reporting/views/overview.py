@@ -6,7 +6,7 @@ from railcap.categories import FREIGHT
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
 from railcap.reporting.shared.ranges import has_range
-from railcap.reporting.views import occupancy, relations, stations
+from railcap.reporting.views import delays, needs, occupancy, relations, stations
 from railcap.selection import Selection
 from railcap.tables.loads import PASSENGER_SOURCES
 
@@ -89,6 +89,30 @@ def underserved(selection: Selection, language: Language) -> list[Sentence]:
     if totals["unjudged"]:
         said.append(("overview.service.unjudged", totals))
     return said
+
+
+def punctuality(selection: Selection, language: Language) -> list[Sentence]:
+    if not selection.has("trains"):
+        return [("overview.line.no_input", {})]
+    worst = selection.rows(delays.tracks(""), 1).to_dicts()
+    return [("overview.on_time.worst", _cells(language, row)) for row in worst] or [
+        ("occupancy.no_trains", {})
+    ]
+
+
+def alternatives(selection: Selection, _: Language) -> list[Sentence]:
+    if not selection.has("links"):
+        return [("overview.line.no_input", {})]
+    others = selection.result.table("scenarios").height - 1
+    compared: list[Sentence] = [("overview.what_if.others", {"others": others})] if others else []
+    return [("overview.what_if.try", {}), *compared]
+
+
+def shortfalls(selection: Selection, _: Language) -> list[Sentence]:
+    if not selection.has("demand_relations") and not selection.has("train_crowding"):
+        return [("overview.plans.no_input", {})]
+    totals = selection.one(needs.TOTALS)
+    return [(f"overview.plans.{'some' if totals['needs'] else 'none'}", totals)]
 
 
 def certainty(selection: Selection) -> list[Sentence]:

@@ -7,6 +7,7 @@ import polars as pl
 
 from railcap.reporting.shared.language import NO_VALUE, Language
 from railcap.reporting.shared.queries import query
+from railcap.reporting.shared.ranges import has_range, range_text
 from railcap.selection import Query, Selection
 from railcap.settings import CapacitySettings
 from railcap.tables import Row
@@ -28,6 +29,21 @@ SECTIONS = Query(
 def tracks(section_id: str) -> Query:
     """The section's tracks with every indicator, the fullest first."""
     return query("section/tracks", section_id=section_id)
+
+
+def fullest_tracks(selection: Selection, section_id: str) -> dict[str, Row]:
+    """The first row of `tracks` in each window."""
+    return {
+        window: Selection(selection.result, selection.scenario, window).one(tracks(section_id))
+        for window in selection.result.settings.windows
+    }
+
+
+def figure(language: Language, row: Row) -> str:
+    """A track's occupancy, or its range where the evidence allows one."""
+    if has_range(row):
+        return range_text(language, row)
+    return language.cell("occupancy", row["occupancy"])
 
 
 def trains(selection: Selection, language: Language, section_id: str, track: int) -> pl.DataFrame:
