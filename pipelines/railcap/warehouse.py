@@ -4,9 +4,9 @@ import datetime as dt
 import os
 import tempfile
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Self, get_args
@@ -32,7 +32,8 @@ _CONFIG: dict[str, Any] = {
 }
 # Results are sent round, so they must open in other people's older DuckDB tools.
 _STORAGE = "block_size 16384, storage_version 'v1.2.0'"
-_WORTH_A_LOOK = 10_000
+# From this many rows, a table is worth the fixed cost of a look at its order, or of a checkpoint.
+_LARGE = 10_000
 _SCHEMAS = get_args(Namespace)
 _SQL_TYPES = {
     "String": "text",
@@ -71,26 +72,32 @@ class Warehouse:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._draft = folder / "draft.duckdb"
-        self._drafted: Future[None] | None = None
+        self._folder = folder
         self._frames: dict[str, pl.DataFrame] = {}
         # The tables that DuckDB has not been shown since they were written.
         self._hidden: set[str] = set()
-        self._database = _connect()
-        self._database.execute(f"set temp_directory = {_literal(folder / 'spill')}")
-        # Joins run in the order written. Left to itself, the planner may first join two large
-        # tables on `scenario` alone, which is their cross product.
-        self._database.execute("set disabled_optimizers = 'join_order'")
+        self._draft: _Draft | None = None
+        self._opened = ExitStack()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._database.close()
+        self._opened.close()
+
+    @cached_property
+    def _database(self) -> duckdb.DuckDBPyConnection:
+        database = self._opened.enter_context(_connect())
+        database.execute(f"set temp_directory = {_literal(self._folder / 'spill')}")
+        # Joins run in the order written. Left to itself, the planner may first join two large
+        # tables on `scenario` alone, which is their cross product.
+        database.execute("set disabled_optimizers = 'join_order'")
+        return database
 
     def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
         for name in [name for name in self._hidden if name in sql]:
-            self._expose(name)
+            self._hidden.remove(name)
+            _register(self._database, name, self._frames[name])
         return _frame(self._database, sql, parameters)
 
     def read(self, name: str, scenario: str | None = None) -> pl.DataFrame:
@@ -105,42 +112,80 @@ class Warehouse:
         ordered = frame if _is_in_order(frame, table.key) else frame.sort(table.key)
         self._frames[table.name] = ordered
         self._hidden.add(table.name)
+        if self._draft:
+            self._draft.put(table, ordered)
         return ordered
 
-    @contextmanager
-    def drafting(self, tables: Iterable[Table]) -> Iterator[None]:
-        """Lay out the file for `publish` on another core. For a small study it is half the work."""
-        with self._database.cursor() as cursor, ThreadPoolExecutor(1) as pool:
-            self._drafted = pool.submit(_start_draft, cursor, self._draft, tables)
-            yield
+    def start_draft(self, tables: Iterable[Table]) -> None:
+        """From now on, copy each table for `publish` as it is written, on another core."""
+        self._draft = self._opened.enter_context(closing(_Draft(self._folder, tables)))
 
     def publish(self, tables: Iterable[Table], target: Path) -> None:
         """Write the tables to a new file in the working folder, then swap it in.
 
         Readers see the old file or the new one, whole, whenever this stops.
         """
-        tables, copies = list(tables), []
-        for table in tables:
-            if self._frames[name := table.name].height:
-                self._expose(name)
-                copies.append(f"insert into draft.{table.namespace}.{name} by name from {name}")
-        if self._drafted:
-            self._drafted.result()
-        else:
-            _start_draft(self._database, self._draft, tables)
-        self._database.execute(
-            "; ".join(["begin", *copies, "commit", "checkpoint draft", "detach draft"])
-        )
-        with self._draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        _swap_in(self._draft, target)
+        tables = list(tables)
+        with closing(self._draft or _Draft(self._folder, tables)) as draft:
+            self._draft = None
+            for table in tables:
+                draft.put(table, self._frames[table.name])
+            _swap_in(draft.finish(), target)
 
-    def _expose(self, name: str) -> None:
-        if name in self._hidden:
-            self._hidden.remove(name)
-            self._database.register(
-                name, self._frames[name].to_arrow(compat_level=pl.CompatLevel.newest())
-            )
+
+class _Draft:
+    """The next result file. A thread of its own lays it out and fills it."""
+
+    def __init__(self, folder: Path, tables: Iterable[Table]) -> None:
+        self._path = folder / "draft.duckdb"
+        self._copied: dict[str, pl.DataFrame] = {}
+        self._database = duckdb.connect(config={**_CONFIG, "temp_directory": f"{self._path}.tmp"})
+        self._thread = ThreadPoolExecutor(1)
+        names = tuple(table.name for table in tables)
+        self._tasks: list[Future[Any]] = [self._thread.submit(self._lay_out, names)]
+
+    def put(self, table: Table, frame: pl.DataFrame) -> None:
+        """Make these the table's rows, unless they already are."""
+        if (earlier := self._copied.get(table.name)) is frame:
+            return
+        self._copied[table.name] = frame
+        stored = f"draft.{table.namespace}.{table.name}"
+        if earlier is not None:
+            self._tasks.append(self._thread.submit(self._database.execute, f"truncate {stored}"))
+        if frame.height:
+            self._tasks.append(self._thread.submit(self._copy, frame.clone(), stored))
+
+    def finish(self) -> Path:
+        """The whole file, safe on disk. Raises the first error that filling it met."""
+        for task in self._tasks:
+            task.result()
+        self._database.execute("commit; checkpoint draft; detach draft")
+        with self._path.open("rb+") as written:
+            os.fsync(written.fileno())
+        return self._path
+
+    def close(self) -> None:
+        self._thread.shutdown(cancel_futures=True)
+        self._database.close()
+
+    def _lay_out(self, names: tuple[str, ...]) -> None:
+        self._path.write_bytes(_empty_result(names))
+        # A draft that is not finished is thrown away, so it needs no log to recover from.
+        self._database.execute(
+            "set enable_progress_bar = false; "
+            f"attach {_literal(self._path)} as draft (recovery_mode 'no_wal_writes'); begin"
+        )
+
+    def _copy(self, frame: pl.DataFrame, stored: str) -> None:
+        _register(self._database, "incoming", frame)
+        self._database.execute(f"insert into {stored} by name from incoming")
+        # Rows are compressed at a checkpoint, which would otherwise all be left to the end.
+        if frame.height > _LARGE:
+            self._database.execute("commit; checkpoint draft; begin")
+
+
+def _register(connection: duckdb.DuckDBPyConnection, name: str, frame: pl.DataFrame) -> None:
+    connection.register(name, frame.to_arrow(compat_level=pl.CompatLevel.newest()))
 
 
 def _is_in_order(frame: pl.DataFrame, key: Sequence[str]) -> bool:
@@ -150,9 +195,7 @@ def _is_in_order(frame: pl.DataFrame, key: Sequence[str]) -> bool:
     rises = pl.lit(False)
     for column in map(pl.col, reversed(key)):
         rises = (column > column.shift()) | ((column == column.shift()) & rises)
-    return (
-        frame.height > _WORTH_A_LOOK and frame.select(rises.fill_null(False).slice(1).all()).item()
-    )
+    return frame.height > _LARGE and frame.select(rises.fill_null(False).slice(1).all()).item()
 
 
 def _swap_in(draft: Path, target: Path) -> None:
@@ -163,15 +206,6 @@ def _swap_in(draft: Path, target: Path) -> None:
             return
         time.sleep(0.1)
     draft.replace(target)
-
-
-def _start_draft(
-    connection: duckdb.DuckDBPyConnection, draft: Path, tables: Iterable[Table]
-) -> None:
-    """Attach a new file as `draft`, with the tables in it, empty and described."""
-    draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
-    draft.write_bytes(_empty_result(tuple(table.name for table in tables)))
-    connection.execute(f"attach {_literal(draft)} as draft")
 
 
 @lru_cache(maxsize=8)

@@ -43,10 +43,8 @@ def run(
     target = Path(out) if out else Path("results") / f"{study.name}.duckdb"
     _refuse_to_overwrite_other_files(target, study)
     on_step = _counting(progress, len(STEPS) + 1)
-    with (
-        open_workspace(study, target, fresh=fresh, on_step=on_step) as workspace,
-        workspace.builder.warehouse.drafting(TABLES.values()),
-    ):
+    with open_workspace(study, target, fresh=fresh, on_step=on_step) as workspace:
+        workspace.builder.warehouse.start_draft(TABLES.values())
         _execute("study", workspace)
     return target
 
