@@ -93,6 +93,10 @@ class AnyOf:
     when: Condition = field(default_factory=dict)
     requirement: Requirement | None = None
 
+    def kept_walk(self, times: Ints, period: int) -> Walk | None:
+        kept = (walk for walk in self.walks if sum(walk.durations(times, period)) <= walk.most)
+        return next(kept, None)
+
 
 # Takes the times and the switches that are on. Returns rules that they break and that every
 # acceptable timetable keeps, or nothing to accept them.
@@ -142,9 +146,7 @@ class Problem:
                 if is_met(own.when, on)
             )
             and all(
-                any(sum(walk.durations(times, period)) <= walk.most for walk in rule.walks)
-                for rule in self.alternatives
-                if is_met(rule.when, on)
+                rule.kept_walk(times, period) for rule in self.alternatives if is_met(rule.when, on)
             )
         )
 

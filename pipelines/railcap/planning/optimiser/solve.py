@@ -1,8 +1,37 @@
-"""Finds the cheapest timetable that it can, and says how far that can be from the best."""
+"""Finds the cheapest timetable that it can, and says how far that can be from the best.
 
-from railcap.planning.optimiser.exact.first import first_timetable
-from railcap.planning.optimiser.problem import Answer, Problem, Timetable
-from railcap.planning.optimiser.search.annealing import Progress, improve
+CP-SAT finds a first timetable, and on a small problem proves the best. Between the two, annealing
+shortens the journeys, and CP-SAT tries the switches and retimes a few lines at a time.
+"""
+
+import math
+import os
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from railcap.planning.optimiser.exact.bounds import Bounds
+from railcap.planning.optimiser.exact.costs import cost_of
+from railcap.planning.optimiser.exact.explanation import explain
+from railcap.planning.optimiser.exact.model import Model
+from railcap.planning.optimiser.exact.repair import Repairs
+from railcap.planning.optimiser.exact.routes import Routes
+from railcap.planning.optimiser.exact.solver import Solver
+from railcap.planning.optimiser.pinning import pinned
+from railcap.planning.optimiser.problem import Answer, Problem, Timetable, UndecidedError, is_met
+from railcap.planning.optimiser.search.annealing import Progress, evaluate, improve
+
+# CP-SAT's work for a first timetable, and for a proof before and after the annealing.
+_FIRST_WORK, _BRIEF_PROOF_WORK, _PROOF_WORK = 120.0, 0.2, 4.0
+# With more nodes than this, CP-SAT's bound is no better than the plain one.
+_MOST_NODES_TO_PROVE = 150
+# The annealing's rounds in a full run, and in one that only follows up another change.
+_FULL_ROUNDS, _BRIEF_ROUNDS = 400, 40
+# Without a time limit, the repairs for each line; and at least so many fail before they end.
+_REPAIRS_PER_LINE, _PATIENCE = 3, 8
+# How often the annealing runs again, with the rules that the review has added.
+_REVIEWS = 6
 
 
 def solve(
@@ -13,19 +42,195 @@ def solve(
     progress: Progress | None = None,
     start: Timetable | None = None,
 ) -> Answer:
-    """Raises `NoTimetableError` or `UndecidedError`."""
-    if start is None or not problem.allows(start.times, start.on):
-        start = first_timetable(problem, seed)
-    network = problem.network_with(start.on)
-    found = improve(network, start.times, seed=seed, seconds=seconds, progress=progress)
-    times = (found.times - found.times[0]) % network.period
-    bound = 0.0 if problem.switches else found.lower_bound
-    return Answer(
-        times,
-        start.on,
-        found.cost,
-        bound,
-        found.unserved,
-        found.cost <= bound,
-        found.was_interrupted,
-    )
+    """Without `seconds`, the same seed gives the same answer. Ctrl+C keeps the best so far.
+
+    The answer is never worse than a `start` that keeps the rules; another is only a hint. Raises
+    `NoTimetableError` if nothing fits, and `UndecidedError` if that is not known either.
+    """
+    solver = Solver(seed, seconds)
+    search = _Search(problem, solver, first_timetable(problem, solver, start), seconds, progress)
+    try:
+        search.run()
+    except KeyboardInterrupt:
+        solver.was_interrupted = True
+    return search.answer()
+
+
+def solve_with_cp_sat_alone(problem: Problem, *, seconds: float, seed: int = 0) -> Answer:
+    """A baseline: CP-SAT on every core, with passengers kept to their routes of least time."""
+    solver, model, network = Solver(seed, seconds), Model(problem), problem.network
+    model.cp.minimize(cost_of(model, Routes(network, network.lower).loads()))
+    model.hint(first := first_timetable(problem, solver))
+    found = solver.run(model, math.inf, workers=os.cpu_count() or 1).timetable
+    return _Search(problem, solver, found or first, seconds, None).answer()
+
+
+def first_timetable(problem: Problem, solver: Solver, start: Timetable | None = None) -> Timetable:
+    """Any timetable that keeps the rules, which is `start` if that does."""
+    if start:
+        start = Timetable((start.times - start.times[0]) % problem.network.period, start.on)
+        if problem.allows(start.times, start.on) and not solver.objections(problem, start):
+            return start
+    model = Model(problem)
+    if start:
+        model.hint(start)
+    outcome = solver.run(model, _FIRST_WORK if solver.seconds_left == math.inf else math.inf)
+    if outcome.timetable:
+        return outcome.timetable
+    if solver.was_interrupted:
+        raise KeyboardInterrupt
+    raise explain(problem, solver.learnt) if outcome.is_proved else UndecidedError
+
+
+class _Search:
+    """Each stage has the point by which it ends, as a share of the whole search."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        first: Timetable,
+        seconds: float | None,
+        progress: Progress | None,
+    ) -> None:
+        self._problem, self._solver, self._progress = problem, solver, progress
+        self._seconds = None if seconds is None else solver.seconds_left
+        self._began, self._done = time.monotonic(), 0.0
+        self._random = np.random.default_rng(solver.seed)
+        self._best = self._priced(first)
+        self._bounds, self._repairs = Bounds(problem), Repairs(problem, solver)
+        self._bound = self._bounds.plain
+
+    def run(self) -> None:
+        is_small = self._bounds.nodes <= _MOST_NODES_TO_PROVE and self._bounds.is_worth_a_model
+        if is_small:
+            self._prove(0.05, _BRIEF_PROOF_WORK)
+        if self._problem.switches:
+            self._offer(self._annealed(self._best[1], 0.1, _BRIEF_ROUNDS, is_timed=False))
+            self._try_switches(0.3)
+        if is_small:
+            self._offer(self._annealed(self._best[1], 0.35, _FULL_ROUNDS, is_timed=False))
+            self._prove(0.6, _PROOF_WORK if self._seconds is None else math.inf)
+        self._offer(self._annealed(self._best[1], 0.9, _FULL_ROUNDS))
+        self._repair(1.0)
+        while self._seconds is not None and self._goes_on(1.0):
+            self._offer(self._annealed(self._best[1], 1.0, _FULL_ROUNDS, is_timed=False))
+            self._try_switches(1.0)
+            self._repair(1.0)
+        self._report(1.0)
+
+    def answer(self) -> Answer:
+        cost, best, unserved = self._best
+        bound = cost if self._is_proved else self._bound
+        return Answer(
+            best.times,
+            best.on,
+            cost,
+            bound,
+            unserved,
+            self._is_proved,
+            self._solver.was_interrupted,
+        )
+
+    @property
+    def _is_proved(self) -> bool:
+        # CP-SAT rounds an objective's factors, which can leave its bound a hair short.
+        return self._best[0] <= self._bound + 1e-6 + 1e-9 * abs(self._bound)
+
+    def _try_switches(self, until: float) -> None:
+        """Turns each switch in turn, until a whole pass gains nothing."""
+        names, is_gaining = [switch.name for switch in self._problem.switches], True
+        while is_gaining:
+            is_gaining = False
+            for at in self._steps(len(names), until):
+                if found := self._repairs.switched(self._best[1], names[at]):
+                    is_gaining |= self._offer(found)
+                    is_gaining |= self._offer(self._annealed(found, until, _BRIEF_ROUNDS, False))
+
+    def _repair(self, until: float) -> None:
+        lines, failures = self._repairs.lines, 0
+        for _ in self._steps(_PATIENCE + _REPAIRS_PER_LINE * lines, until):
+            failures = 0 if self._offer(self._repairs.retimed(self._best[1])) else failures + 1
+            if failures >= max(_PATIENCE, lines):
+                return
+
+    def _prove(self, until: float, work: float) -> None:
+        if self._goes_on(until):
+            model = self._bounds.model(self._best[0])
+            model.hint(self._best[1])
+            outcome = self._solver.run(model, work, seconds=self._seconds_until(until))
+            self._offer(outcome.timetable)
+            self._bound = max(self._bound, min(outcome.bound, self._best[0]))
+
+    def _annealed(
+        self, timetable: Timetable, until: float, rounds: int, is_timed: bool = True
+    ) -> Timetable | None:
+        """An accepted timetable with the same switches. The annealing cannot keep mirrors."""
+        problem, solver, on = self._problem, self._solver, timetable.on
+        if not self._repairs.lines or any(is_met(own.when, on) for own in problem.mirrors):
+            return None
+        for _ in range(_REVIEWS):
+            if not self._goes_on(until):
+                break
+            rules = [own for own in (*problem.alternatives, *solver.learnt) if is_met(own.when, on)]
+            # Time is kept back in case the review objects.
+            end = (self._done + until) / 2 if problem.review else until
+            found = improve(
+                pinned(problem.network_with(on), timetable.times, rules),
+                timetable.times,
+                seed=int(self._random.integers(2**31)),
+                seconds=self._seconds_until(end) if is_timed and self._seconds else None,
+                rounds=rounds,
+                progress=self._stage_progress(end if is_timed else self._done),
+            )
+            solver.was_interrupted |= found.was_interrupted
+            annealed = Timetable((found.times - found.times[0]) % problem.network.period, on)
+            if not (broken := solver.objections(problem, annealed)):
+                return annealed
+            events = [event for rule in broken for walk in rule.walks for event in walk.events]
+            if mended := self._repairs.mended(annealed, events):
+                timetable = mended
+                self._offer(mended)
+        return None
+
+    def _offer(self, timetable: Timetable | None) -> bool:
+        """Keeps an accepted timetable if it is the cheapest so far."""
+        if timetable is None or (priced := self._priced(timetable))[0] >= self._best[0] - 1e-9:
+            return False
+        self._best = priced
+        return True
+
+    def _priced(self, timetable: Timetable) -> tuple[float, Timetable, float]:
+        problem = self._problem
+        found = evaluate(problem.network_with(timetable.on), timetable.times)
+        switches = sum(switch.cost for switch in problem.switches if switch.name in timetable.on)
+        cost = found.cost + switches + problem.stranded_ticks * found.unserved
+        return cost, timetable, found.unserved
+
+    def _steps(self, count: int, until: float) -> Iterator[int]:
+        began = self._done
+        for step in range(count):
+            if not self._goes_on(until):
+                return
+            yield step
+            self._report(began + (until - began) * (step + 1) / count)
+
+    def _stage_progress(self, until: float) -> Progress:
+        began = self._done
+        return lambda share, _: self._report(began + share * (until - began))
+
+    def _seconds_until(self, share: float) -> float:
+        if self._seconds is None:
+            return math.inf
+        return self._began + share * self._seconds - time.monotonic()
+
+    def _goes_on(self, until: float) -> bool:
+        has_time = self._seconds_until(until) > 0 and not self._solver.was_interrupted
+        return has_time and not self._is_proved
+
+    def _report(self, share: float) -> None:
+        if self._seconds and share < 1:
+            share = min(1.0, (time.monotonic() - self._began) / self._seconds)
+        self._done = max(self._done, share)
+        if self._progress:
+            self._progress(self._done, self._best[0])
