@@ -14,7 +14,8 @@ from railcap.phrases import Phrase, phrase
 from railcap.planning.line_plans.clashes import Clash, Legs, Platforms, Traffic
 from railcap.planning.line_plans.course import Course
 from railcap.planning.line_plans.series import Series, lay_series
-from railcap.planning.line_plans.waits import Precedence, SearchTooLongError, least_delays
+from railcap.planning.line_plans.waits import Precedence, least_delays
+from railcap.planning.optimiser.problem import UndecidedError
 from railcap.planning.scenarios.railway import Railway
 from railcap.running.times import HALF_MINUTE_S
 
@@ -147,7 +148,7 @@ class _Search:
         ]
         found = []
         for tried in [at_stops] if at_stops == list(places) else [at_stops, places]:
-            with suppress(SearchTooLongError):
+            with suppress(UndecidedError):
                 if series := self._waiting_at(tried, crossings_only):
                     found.append(series)
                     if _running_s(series) == _running_s(self.planned):

@@ -1,26 +1,25 @@
-"""The least waiting that keeps trains out of each other's way: an exact search.
+"""The least waiting that keeps trains out of each other's way, as a problem for the optimiser.
 
 A leg is the part of a run between two places where the train may wait. Its delay is how much
 later than planned it is run. Leg 0 stands for all that cannot move, and has no delay.
 """
 
-import heapq
-from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from itertools import count, pairwise
+from itertools import pairwise
+
+import numpy as np
 
 from railcap.arithmetic import Span, merge_spans
+from railcap.planning.optimiser.events import EventNetwork, Ints
+from railcap.planning.optimiser.problem import AnyOf, Problem, UndecidedError, Walk
 
 # For two legs, what the first's delay less the second's must not be.
 Forbidden = Mapping[tuple[int, int], Sequence[Span]]
 # The first leg's delay is at least the second's plus so much.
 Precedence = tuple[int, int, int]
+WaysOut = Callable[[Sequence[int]], Sequence[Precedence] | None]
 
-MOST_TRIALS = 20_000
-
-
-class SearchTooLongError(Exception):
-    """The search ended without an answer either way."""
+_MOST_WORK = 10.0
 
 
 def least_delays(
@@ -28,60 +27,69 @@ def least_delays(
     weights: Sequence[int],
     forbidden: Forbidden,
     max_wait: int,
-    other_ways_out: Callable[[Sequence[int]], Sequence[Precedence] | None] = lambda _: None,
+    other_ways_out: WaysOut = lambda _: None,
 ) -> list[int] | None:
-    """Each leg's delay, or None if no waits will do.
+    """Each leg's delay, or None if no waits will do. Raises `UndecidedError` if it gives up.
 
     A chain is one direction's legs in order, from leg 0. The weighted sum of the delays of the
-    chains' last legs is least. Each clash can be settled in two ways, by who goes first. Either
-    only adds delay, so the first clash-free choice in order of cost is the best.
+    chains' last legs is least. Among equals so is the sum of all delays: trains wait as late as
+    they can.
 
     `other_ways_out` finds a clash of more than two trains among some delays, and gives the ways to
     settle it, or None if there is no clash. All times are whole numbers of one unit.
     """
-    spans = {pair: merge_spans(own) for pair, own in forbidden.items()}
-    rules: list[Precedence] = []
-    for chain in chains:
-        for earlier, later in pairwise(chain):
-            rules += [(later, earlier, 0), (earlier, later, -max_wait)]
-    order = count()
-    start = [0] * (max(max(chain) for chain in chains) + 1)
-    heap: list[tuple[int, int, list[int], list[Precedence]]] = [(0, next(order), start, [])]
-    for _ in range(MOST_TRIALS):
-        if not heap:
-            return None
-        _, _, delays, chosen = heapq.heappop(heap)
-        if (ways := _ways_out(delays, spans) or other_ways_out(delays)) is None:
-            return delays
-        for way in ways:
-            if later_delays := _earliest(delays, [way, *chosen, *rules]):
-                cost = sum(
-                    weight * later_delays[chain[-1]]
-                    for chain, weight in zip(chains, weights, strict=True)
-                )
-                heapq.heappush(heap, (cost, -next(order), later_delays, [way, *chosen]))
-    raise SearchTooLongError
+    no_delays = [0] * (max(max(chain) for chain in chains) + 1)
+    is_clashing = any(low <= 0 <= high for spans in forbidden.values() for low, high in spans)
+    if not is_clashing and other_ways_out(no_delays) is None:
+        return no_delays
+
+    # OR-Tools takes a second to load, which only a row with a clash should cost.
+    from railcap.planning.optimiser.exact.costs import cost_of
+    from railcap.planning.optimiser.exact.model import Model
+    from railcap.planning.optimiser.exact.solver import Solver
+
+    model, solver = Model(_problem(chains, weights, forbidden, max_wait, other_ways_out)), Solver()
+    model.cp.minimize(cost_of(model))
+    outcome = solver.run(model, _MOST_WORK)
+    if solver.was_interrupted:
+        raise KeyboardInterrupt
+    if outcome.timetable is None and not outcome.is_proved:
+        raise UndecidedError
+    return outcome.timetable.times.tolist() if outcome.timetable else None
 
 
-def _ways_out(delays: Sequence[int], spans: Forbidden) -> tuple[Precedence, Precedence] | None:
-    for (one, other), own in spans.items():
-        gap = delays[one] - delays[other]
-        at = bisect_right(own, gap, key=lambda span: span[0]) - 1
-        if at >= 0 and gap <= own[at][1]:
-            return (one, other, own[at][1] + 1), (other, one, 1 - own[at][0])
-    return None
+def _problem(
+    chains: Sequence[Sequence[int]],
+    weights: Sequence[int],
+    forbidden: Forbidden,
+    max_wait: int,
+    other_ways_out: WaysOut,
+) -> Problem:
+    """An event is a leg, and its time the delay. The period is so long that nothing wraps round."""
+    legs = max(max(chain) for chain in chains) + 1
+    reach = max_wait * (max(map(len, chains)) - 1)
+    period = 2 * reach + 2
+    # The aim counts for more than all the delays together, which only break ties.
+    aim = legs * reach + 1
+    activities = [
+        (earlier, later, 0, max_wait, aim * weight + len(chain) - 1 - at)
+        for chain, weight in zip(chains, weights, strict=True)
+        for at, (earlier, later) in enumerate(pairwise(chain))
+    ]
+    activities += [
+        (other, one, min(high, reach) + 1, period + max(low, -reach) - 1, 0)
+        for (one, other), spans in forbidden.items()
+        for low, high in merge_spans(spans)
+        if low <= reach and high >= -reach
+    ]
 
+    def review(delays: Ints, _: frozenset[str]) -> list[AnyOf]:
+        if (ways := other_ways_out(delays.tolist())) is None:
+            return []
+        walks = (Walk((other, leg), (max(least, -reach),), reach) for leg, other, least in ways)
+        return [AnyOf(tuple(walks))]
 
-def _earliest(delays: Sequence[int], rules: Sequence[Precedence]) -> list[int] | None:
-    """The least delays, from these up, that keep the rules (Bellman–Ford)."""
-    found = list(delays)
-    for _ in range(len(found) + 1):
-        is_settled = True
-        for leg, other, least in rules:
-            if found[leg] < found[other] + least:
-                if leg == 0:
-                    return None
-                found[leg], is_settled = found[other] + least, False
-        if is_settled:
-            return found
-    return None
+    tail, head, lower, upper, weight = np.array(activities, np.int64).reshape(-1, 5).T
+    zeros = np.zeros_like(tail)
+    network = EventNetwork(period, legs, tail, head, lower, upper, zeros, zeros, 1.0 * weight)
+    return Problem(network, review=review)

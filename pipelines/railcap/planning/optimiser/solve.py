@@ -30,6 +30,8 @@ _MOST_NODES_TO_PROVE = 150
 _FULL_ROUNDS, _BRIEF_ROUNDS = 400, 40
 # Without a time limit, the repairs for each line; and at least so many fail before they end.
 _REPAIRS_PER_LINE, _PATIENCE = 3, 8
+# The share of a time limit that the annealing leaves to the repairs.
+_REPAIR_SHARE = 0.05
 # How often the annealing runs again, with the rules that the review has added.
 _REVIEWS = 6
 
@@ -111,7 +113,7 @@ class _Search:
         if is_small:
             self._offer(self._annealed(self._best[1], 0.35, _FULL_ROUNDS, is_timed=False))
             self._prove(0.6, _PROOF_WORK if self._seconds is None else math.inf)
-        self._offer(self._annealed(self._best[1], 0.9, _FULL_ROUNDS))
+        self._offer(self._annealed(self._best[1], 1 - _REPAIR_SHARE, _FULL_ROUNDS))
         self._repair(1.0)
         while self._seconds is not None and self._goes_on(1.0):
             self._offer(self._annealed(self._best[1], 1.0, _FULL_ROUNDS, is_timed=False))

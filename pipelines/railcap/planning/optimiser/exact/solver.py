@@ -86,6 +86,8 @@ class Solver:
         parameters.absolute_gap_limit = 0
         parameters.linearization_level = int(model.cp.has_objective())
         parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        # On domains with holes, the dominance rules of OR-Tools 9.15 can discard the optimum.
+        parameters.keep_all_feasible_solutions_in_presolve = True
         # CP-SAT would swallow Ctrl+C. In a thread of its own, it leaves that to Python.
         parameters.catch_sigint_signal = False
         with ThreadPoolExecutor(1) as pool:
