@@ -17,6 +17,10 @@ TOP_KMH = 400
 SLACK_S = 120
 
 
+def is_too_far(km: float, run_s: float) -> bool:
+    return km > TOP_KMH * (run_s + SLACK_S) / 3600
+
+
 def warn_of_lengths(
     links: Mapping[frozenset[str], Row], hops: Mapping[frozenset[str], Hop], log: Log
 ) -> None:
@@ -26,7 +30,7 @@ def warn_of_lengths(
         for pair, link in links.items()
         if (hop := hops.get(pair))
         and hop.run_s is not None
-        and (link["length_km"] or 0) > TOP_KMH * (hop.run_s + SLACK_S) / 3600
+        and is_too_far(link["length_km"] or 0, hop.run_s)
     ]
     if doubtful:
         link, run_s = max(doubtful, key=lambda found: found[0]["length_km"])

@@ -1,7 +1,7 @@
 """Records of real running, and the punctuality that they show."""
 
 from railcap.tables.columns import ORIGIN, SCENARIO, TRAIN, TRAIN_ID
-from railcap.tables.declaration import date, declare, flag, text, whole
+from railcap.tables.declaration import date, declare, flag, number, text, whole
 
 _DATE = {"date": date("The day on which the train set out.")}
 _DELAYS = {
@@ -64,5 +64,59 @@ ACTUAL_POINTS = declare(
         "point": text("The network's point, if it has one of that name or code.", null=True),
     },
     "inputs",
+    added_later=True,
+)
+
+_OBSERVED = {
+    "mean_delay_min": number("The mean arrival delay. An early arrival counts as negative."),
+    "on_time_share": number("The share of arrivals at most `on_time_min` late.", ge=0, le=1),
+}
+GROUPINGS = ("network", "line", "station", "train", "hour", "date")
+
+OBSERVED_PUNCTUALITY = declare(
+    "observed_punctuality",
+    "One row per scenario, train number and point with a recorded arrival, over all dates.",
+    ["scenario", "train", "point"],
+    {
+        **SCENARIO,
+        **TRAIN,
+        "point": text("The point; as the records name it, if the network lacks it."),
+        "days": whole("The dates with a recorded arrival.", ge=1),
+        **_OBSERVED,
+    },
+    added_later=True,
+)
+
+OBSERVED_TOTALS = declare(
+    "observed_totals",
+    "One row per scenario and group of recorded arrivals: all, or a line's, say.",
+    ["scenario", "grouped_by", "name"],
+    {
+        **SCENARIO,
+        "grouped_by": text("What the arrivals have in common.", of=GROUPINGS),
+        "name": text("Which line, station, train, planned hour or date. Empty for the network."),
+        "days": whole("The dates with a recorded arrival.", ge=1),
+        "arrivals": whole("Recorded arrivals.", ge=1),
+        "late_arrivals": whole("Those that are not on time.", ge=0),
+        **_OBSERVED,
+        "high_delay_min": number("The delay that nine arrivals in ten do not exceed."),
+    },
+    added_later=True,
+)
+
+OBSERVED_DELAY_CHANGES = declare(
+    "observed_delay_changes",
+    "One row per scenario and place where recorded delay changes: a run, a stop or an origin.",
+    ["scenario", "stage", "from_point", "to_point"],
+    {
+        **SCENARIO,
+        "stage": text("Between which two readings of a train.", of=("origin", "run", "dwell")),
+        "from_point": text("The point of the earlier reading."),
+        "to_point": text("That of the later one. The same, unless it is a run."),
+        "passages": whole("Trains with both readings, over all dates.", ge=1),
+        "mean_change_min": number("The mean change in their lateness; negative if it falls."),
+        "gained_min": number("Lateness that arises here, on a mean recorded day.", ge=0),
+        "recovered_min": number("Lateness that is made up here, on such a day.", ge=0),
+    },
     added_later=True,
 )

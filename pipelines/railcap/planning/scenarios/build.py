@@ -12,6 +12,7 @@ from railcap.network.mapping.bypasses import add_bypasses
 from railcap.network.mapping.links import Maps, map_links
 from railcap.network.mapping.register_points import complete_points, register_network
 from railcap.network.points import has_own_links, name_points
+from railcap.network.positions import with_wrong_positions_moved
 from railcap.network.region import cut_out
 from railcap.planning.scenarios.railway import Railway
 from railcap.planning.scenarios.service import plan_service
@@ -47,10 +48,12 @@ def name_network(
         timetable_stops, declared_points, declared_links, aliases, network, log
     )
     points = complete_points(points, listed, aliases)
+    patterns = at_points(timetable_patterns, stop_points)
+    if not has_own_links(declared_links, network):
+        points = with_wrong_positions_moved(points, patterns, log)
     links = name_links(
         points, stop_points, declared_links, timetable_patterns, aliases, network, log
     )
-    patterns = at_points(timetable_patterns, stop_points)
     mapped = map_links(links, points, patterns, maps, log)
     if not has_own_links(declared_links, network):
         mapped = add_bypasses(mapped, points, patterns, maps, log)

@@ -69,7 +69,7 @@ def in_running_order(calls: pl.DataFrame, log: Log) -> pl.DataFrame:
 
 
 def without_strays(calls: pl.DataFrame, is_stray: pl.Expr, variant: str, log: Log) -> pl.DataFrame:
-    if (strays := calls.filter(is_stray).sort("listed")).height:
+    if (strays := calls.filter(is_stray).sort("file", "row_number")).height:
         log.warning(f"actuals_absurd.{variant}", amount=strays.height, **first_of(strays))
     return calls.remove(is_stray)
 

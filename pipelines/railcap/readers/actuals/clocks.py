@@ -16,6 +16,7 @@ RUN = pl.struct("date", "train").hash().alias("run")
 _HALF_DAY_S = DAY_S // 2
 # Rows in running order may step back this far, where the clocks of two zones meet.
 _STEP_BACK_S = 2 * 3600
+_LONGEST_HOP_S = 6 * 3600
 
 
 def in_one_zone(
@@ -94,8 +95,10 @@ def _on_day_of_start(rows: pl.DataFrame) -> pl.DataFrame:
         gap=time.sort().diff().max(),
         morning=time.filter(time < _HALF_DAY_S).max(),
     )
-    split = spans.filter(pl.col("gap") > _HALF_DAY_S, pl.col("first") >= 0, pl.col("last") < DAY_S)
-    early = spans.filter(pl.col("first") < 0)
+    first, last = pl.col("first"), pl.col("last")
+    meets_itself = (first >= 0) & (last < DAY_S) & (first + DAY_S - last < _LONGEST_HOP_S)
+    split = spans.filter(pl.col("gap") > _HALF_DAY_S, meets_itself)
+    early = spans.filter(first < 0)
     if split.is_empty() and early.is_empty():
         return rows.drop("time")
     morning = pl.col("run").replace_strict(split["run"], split["morning"], default=None)

@@ -5,6 +5,7 @@ import polars as pl
 
 from railcap.findings import InputError, Log
 from railcap.names import Matcher
+from railcap.readers.actuals.calls import without_strays
 from railcap.readers.actuals.clocks import FIRST_TIME, PLANNED, RUN
 from railcap.readers.infrastructure.network_files import read_points
 from railcap.readers.timetables.feed import (
@@ -23,12 +24,14 @@ from railcap.study import Study
 # Two runs of a train follow one plan if this share of their common times is equal.
 _SAME_SHARE = 0.8
 _MOST_PLANS = 8
+# A single run counts for nothing against so many.
+_MANY_RUNS = 100
 _CALL = ["stop", "visit"]
 
 
 def feed_of(actual_calls: pl.DataFrame, label: str, study: Study, log: Log) -> Feed:
     calls = actual_calls.filter(FIRST_TIME.is_not_null()).with_columns(RUN)
-    calls = _at_listed_points(calls, label, study, log)
+    calls = _without_detours(_at_listed_points(calls, label, study, log), log)
     if calls.is_empty():
         raise InputError.of("no_trains.records", file=label)
     runs = calls.filter(starts("run")).select("run", "date", "train", "file", "row_number")
@@ -73,6 +76,22 @@ def _at_listed_points(calls: pl.DataFrame, label: str, study: Study, log: Log) -
     shown = examples(unlisted)
     log.warning("point_not_listed.records", examples=shown, amount=unlisted.len(), file=label)
     return calls.remove(pl.col("stop").is_in(unlisted.implode()))
+
+
+def _without_detours(calls: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """Leave out a stray reading that takes one run to a point far from the way of the others."""
+    hops = calls.select("stop", before=pl.when(~starts("run")).then(pl.col("stop").shift()))
+    runs = hops.drop_nulls().group_by("before", "stop").len()
+
+    def runs_between(before: pl.Series, stop: pl.Series) -> pl.Series:
+        pairs = pl.DataFrame({"before": before, "stop": stop})
+        return pairs.join(runs, ["before", "stop"], "left", maintain_order="left")["len"]
+
+    into = runs_between(hops["before"], hops["stop"])
+    is_lone = (into == 1) & (into.shift(-1) == 1)
+    is_lone &= runs_between(hops["before"], hops["stop"].shift(-1)) >= _MANY_RUNS
+    is_lone &= hops.select(pl.len().over("stop") >= _MANY_RUNS).to_series()
+    return without_strays(calls, pl.lit(is_lone), "detour", log)
 
 
 def _with_plans(calls: pl.DataFrame) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from railcap.findings import InputError, Log
 from railcap.ids import free_prefix
 from railcap.phrases import phrase
 from railcap.readers.actuals.files import holds_records
+from railcap.readers.actuals.patterns import without_rare_hops
 from railcap.readers.actuals.timetable import feed_of
 from railcap.readers.files.archive import Member, open_archive
 from railcap.readers.timetables import all_dates, service_day, time_zones
@@ -102,7 +103,8 @@ def read_timetables(
 def _patterns(feed: Feed) -> pl.DataFrame:
     if feed.exported and feed.exported.patterns is not None:
         return feed.exported.patterns
-    return stop_patterns(feed)
+    patterns = stop_patterns(feed)
+    return without_rare_hops(patterns) if feed.format == "actuals" else patterns
 
 
 def read_feed(file: InputFile, settings: Settings, log: Log, study: Study | None = None) -> Feed:
