@@ -1,11 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Two marks of an install: what running needs, and the tools for development on top of it.
+RUNNABLE := .venv/.runnable
 READY := .venv/.installed
+# uv is many times quicker. It ignores pip's settings, so pip stands in behind a package mirror.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) \
+	|| $(BIN)/python -m pip install --quiet $(1)
 PYTEST := $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo test validate lowest lint bench docs pins
 
-demo: $(READY)
+demo: $(RUNNABLE)
 	$(BIN)/railcap demo
 
 test: $(READY)
@@ -42,8 +47,14 @@ pins: $(READY)
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet -o requirements.txt
 
-$(READY): requirements.txt pyproject.toml
+$(BIN)/uv:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps -e .
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
+
+$(RUNNABLE): requirements.txt pyproject.toml | $(BIN)/uv
+	$(call install,--constraint requirements.txt -e .)
+	touch $@
+
+$(READY): $(RUNNABLE)
+	$(call install,-r requirements.txt)
 	touch $@
