@@ -32,9 +32,7 @@ _LAYOUTS = (
             "upper_bound": _TICKS,
         },
     ),
-    Layout(
-        "OD", {"origin": _ID, "destination": _ID, "customers": Column("amount", required=True)}
-    ),
+    Layout("OD", {"origin": _ID, "destination": _ID, "customers": Column("amount", required=True)}),
 )
 PASSENGER_ACTIVITIES = ("drive", "wait", "change")
 

@@ -23,7 +23,7 @@ _STAGES = 40
 # The stages after which every chain goes on from the cheapest one.
 _REGROUP = (20, 26, 32, 36)
 # The first and the last temperature, as shares of how far a move's costs usually lie apart.
-_HOT, _COLD = 0.1, 0.0003
+_HOT, _COLD = 0.15, 0.0003
 # A relation remembers up to a dozen paths, and fewer where all would not fit this many.
 _MOST_KEPT, _MOST_PATHS = 12, 1_000_000
 # Between two routings, the moves do this many times a routing's work.
