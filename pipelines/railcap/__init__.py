@@ -7,6 +7,7 @@
 - `open_result` opens a result, whose tables can be read or queried with SQL.
 - `parse` makes edits from dicts or JSON, and `what_if` tries them on a result.
 - `compare` sets two scenarios side by side.
+- `optimise` designs a timetable, and may add it to its study as a scenario.
 - `served_definitions` makes the Dagster definitions that keep a folder of studies current.
   The module `railcap.definitions` is what `dagster dev` loads.
 """
@@ -16,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from railcap.findings import Finding, InputError
+    from railcap.orchestration.optimising import optimise
     from railcap.orchestration.runner import check, run
     from railcap.orchestration.served import definitions as served_definitions
     from railcap.orchestration.what_if import what_if
@@ -30,6 +32,7 @@ __all__ = [
     "check",
     "compare",
     "open_result",
+    "optimise",
     "parse",
     "run",
     "served_definitions",
@@ -44,6 +47,7 @@ _HOMES = {
     "check": "orchestration.runner.check",
     "compare": "planning.comparison.compare",
     "open_result": "warehouse.open_result",
+    "optimise": "orchestration.optimising.optimise",
     "parse": "reporting.what_if.parse",
     "run": "orchestration.runner.run",
     "served_definitions": "orchestration.served.definitions",

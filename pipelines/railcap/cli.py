@@ -294,6 +294,35 @@ def paths(
 
 
 @app.command()
+def optimise(
+    study: Annotated[Path, typer.Argument(help="A study folder.")],
+    save: Annotated[
+        str | None, typer.Option(help="Add the proposal to the study as this scenario.")
+    ] = None,
+    scenario: Annotated[
+        str | None, typer.Option(help="Where to start. Default: the first with a line plan.")
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=0, help="How long to search. Default: a fixed effort.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="Of the search's chances.")] = 0,
+) -> None:
+    """Design a conflict-free clock-face timetable that is good for passengers."""
+    with terminal.progress_bar(_name(study)) as progress:
+        from railcap.orchestration import optimising
+        from railcap.reporting.views.proposal import describe
+
+        proposal = optimising.optimise(
+            study, scenario, save=save, seconds=seconds, seed=seed, progress=progress
+        )
+    if proposal.findings:
+        terminal.show_findings(proposal.findings)
+    terminal.console().print(*describe(proposal), sep="\n")
+    if save:
+        terminal.say(f"Added the scenario {save} to {study}. Run the study again to see it.")
+
+
+@app.command()
 def compare(
     result: ResultFile,
     before: Annotated[str, typer.Argument(help="The scenario to start from.")],

@@ -16,7 +16,7 @@ from railcap.readers.infrastructure import (
     track_numbers,
     vehicles,
 )
-from railcap.readers.planning import clock_face, line_plans, through_running
+from railcap.readers.planning import clock_face, connections, line_plans, through_running
 from railcap.readers.timetables.layout import TIMETABLE
 from railcap.settings import Settings
 from railcap.settings.base import unknown_key
@@ -46,6 +46,7 @@ LAYOUTS = (
     measurements.DWELLS,
     measurements.TIMED_RUNS,
     line_plans.LINES,
+    connections.REQUIRED_CONNECTIONS,
     vehicles.VEHICLES,
     vehicles.TRACTION,
     speeds.SPEEDS,

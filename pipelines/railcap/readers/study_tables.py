@@ -33,7 +33,7 @@ KNOWN_FILES = {
         "infrastructure*",
     ),
     "demand": ("places", "commuting", "counts*", "growth", "effects"),
-    "planning": ("lines", "takt_edges", "hub_trains", "mismatches"),
+    "planning": ("lines", "connections", "takt_edges", "hub_trains", "mismatches"),
 }
 
 

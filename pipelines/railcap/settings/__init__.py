@@ -20,6 +20,7 @@ from railcap.settings.line_plans import LinePlansSettings
 from railcap.settings.mapping import MappingSettings, ValuesSettings
 from railcap.settings.network import NetworkSettings as NetworkSettings
 from railcap.settings.openstreetmap import OpenStreetMapSettings
+from railcap.settings.optimise import OptimiseSettings
 from railcap.settings.platforms import PlatformsSettings
 from railcap.settings.ridership import RidershipSettings
 from railcap.settings.rotations import RotationsSettings
@@ -54,6 +55,7 @@ class Settings(Section):
     forecast: ForecastSettings = ForecastSettings()
     crowding: CrowdingSettings = CrowdingSettings()
     line_plans: LinePlansSettings = LinePlansSettings()
+    optimise: OptimiseSettings = OptimiseSettings()
     clock_face: ClockFaceSettings = ClockFaceSettings()
     through_running: ThroughRunningSettings = ThroughRunningSettings()
     platforms: PlatformsSettings = PlatformsSettings()

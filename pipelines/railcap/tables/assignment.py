@@ -32,6 +32,10 @@ DEMAND_JOURNEYS = declare(
         "mean_journey_min": number(
             "The mean of all its connections, weighted by their commuters.", null=True, ge=0
         ),
+        "mean_transfers": number("Their changes of train, weighted alike.", null=True, ge=0),
+        "wait_min": number(
+            "The mean wait for the next connection, for one who comes at random.", null=True, ge=0
+        ),
     },
 )
 

@@ -49,6 +49,7 @@ def assign(
         connections=pl.col("connections").fill_null(0),
         interval_min=length_s / 60 / pl.col("connections"),
         mean_journey_min=pl.col("mean_s") / 60,
+        wait_min=pl.col("wait_s") / 60,
     )
     _report(journeys, log)
     used = on_links(hops.join(loads.filter(pl.col("commuters") > 0), on="ride"), train_events)

@@ -50,6 +50,8 @@ class Trips(NamedTuple):
     connections: Array
     served: Array
     mean_s: Array
+    mean_transfers: Array
+    wait_s: Array
     best_s: Array
     best_start: Array
     best_last: Array
@@ -152,7 +154,9 @@ def choose(
         floor = latest - window_s
         upper = (latest + max(leave_s[kept[count - 1]], floor) + window_s) // 2
         closing, base = upper - window_s, trips.profile[trip] * window_s
-        best, served, total_s = NEVER, 0.0, 0.0
+        best, served, total_s, transfers = NEVER, 0.0, 0.0, 0.0
+        # Of those who come at random, a share as large as a gap waits for half of it.
+        later, gaps_squared = max(leave_s[kept[count - 1]], floor) + window_s, 0.0
         for index in range(count):
             start = kept[index]
             hop, at = hops[start], max(leave_s[start], floor)
@@ -163,6 +167,8 @@ def choose(
             share = wanted_before[base + until % window_s] - wanted_before[base + since % window_s]
             share = max(share + (until // window_s - since // window_s), 0.0)
             upper = lower
+            gaps_squared += (later - at) ** 2
+            later = at
             pending[hop] += share * trips.commuters[trip]
             boardings[hop] += share * trips.commuters[trip]
 
@@ -170,11 +176,13 @@ def choose(
             journey_s = cost // SCALE - cost % SCALE * penalty_s
             served += share
             total_s += share * journey_s
+            transfers += share * (cost % SCALE)
             if cost <= best:
                 best = cost
                 trips.best_s[trip], trips.best_transfers[trip] = journey_s, cost % SCALE
                 trips.best_start[trip], trips.best_last[trip] = start, last[hop]
         trips.connections[trip], trips.served[trip], trips.mean_s[trip] = count, served, total_s
+        trips.mean_transfers[trip], trips.wait_s[trip] = transfers, gaps_squared / (2 * window_s)
 
 
 def carry(stay: Array, labels: Labels, loads: Loads) -> None:

@@ -24,6 +24,8 @@ _FOUND = {
     "connections": pl.Int64,
     "served": pl.Float64,
     "mean_s": pl.Float64,
+    "mean_transfers": pl.Float64,
+    "wait_s": pl.Float64,
     "journey_s": pl.Int64,
     "transfers": pl.Int64,
     "from_station": pl.String,
@@ -100,6 +102,7 @@ def route_trips(
     columns = (
         trips["trip"].filter(routed),
         *(found.connections[routed], found.served[routed], found.mean_s[routed]),
+        *(found.mean_transfers[routed], found.wait_s[routed]),
         *(found.best_s[routed], found.best_transfers[routed]),
         *(first["point"], last["end_point"], first["departure_s"], last["arrival_s"]),
     )
@@ -195,7 +198,7 @@ def _search(
         np.array(trips["profile"], np.int64),
         np.array(trips["shares_stop"], np.int64),
         np.zeros(count, np.int64),
-        *np.zeros((2, count)),
+        *np.zeros((4, count)),
         *np.zeros((4, count), np.int64),
     )
     targets, firsts = np.unique(trips["target"].to_numpy(), return_index=True)

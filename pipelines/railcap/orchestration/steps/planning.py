@@ -4,10 +4,12 @@ from railcap.orchestration.step import python
 from railcap.planning.clock_face.edges import check_conditions, check_declared_edges
 from railcap.planning.clock_face.nodes import find_nodes
 from railcap.planning.clock_face.services import find_services
+from railcap.planning.connections import match_connections
 from railcap.planning.through_running.pairs import plan_through_running
 from railcap.readers.planning.line_plans import read_line_plans
 from railcap.readers.planning.through_running import read_hub
 from railcap.tables import clock_face, through_running
+from railcap.tables.connections import CONNECTIONS
 from railcap.tables.line_plans import LINE_PLANS
 
 STEPS = [
@@ -21,6 +23,7 @@ STEPS = [
         through_running.THROUGH_MISMATCHES,
         through_running.THROUGH_TRAINS,
     ),
+    python("model", match_connections, CONNECTIONS),
     python("analysis", find_services, clock_face.SERVICES),
     python("analysis", find_nodes, clock_face.TAKT_NODES),
     python("analysis", check_conditions, clock_face.TAKT_CONDITIONS),

@@ -12,6 +12,7 @@ from railcap.planning.comparison.money import Money, fleet_of, money_changes
 from railcap.planning.comparison.passengers import Passengers, crowding_changes, passenger_changes
 from railcap.planning.comparison.sections import section_changes
 from railcap.planning.comparison.stops import stop_changes
+from railcap.planning.comparison.travel_time import passenger_time, train_minutes
 from railcap.selection import Selection
 from railcap.settings import Window
 from railcap.warehouse import Result
@@ -77,6 +78,8 @@ def compare(
     if not any(totals["unrated"]):
         totals["unrated"] = (None, None)
     journeys = journey_changes(old, new)
+    if journeys is None:
+        totals["passenger_min"] = (None, None)
     passengers = passenger_changes(old, new)
     totals["passengers"] = (passengers.before, passengers.after) if passengers else (None, None)
     money = money_changes((old, new), fleets, passengers)
@@ -116,8 +119,12 @@ def _require_tables(result: Result) -> None:
 def _totals(
     selection: Selection, conflicts: pl.DataFrame, fleet: pl.DataFrame, edits: pl.DataFrame
 ) -> dict[str, object]:
+    journeys = selection.table("demand_journeys")
+    passengers = passenger_time(journeys, selection.result.settings.demand)
     return {
         **_track_totals(selection),
+        "passenger_min": passengers and passengers.minutes,
+        "train_min": train_minutes(selection.table("trains")),
         "conflicts": conflicts.filter(certainty="conflict")["conflicts"].sum(),
         "doubts": conflicts.filter(certainty="doubt")["conflicts"].sum(),
         **_distance(selection),

@@ -34,7 +34,7 @@ def roll_out(
     rows = []
     for row in plans.to_dicts():
         with log.catching():
-            plan = parse_plan({**row, "vehicle": _vehicle(row, railway, log)})
+            plan = parse_plan({**row, "vehicle": vehicle_of(row, railway, log)})
             out, back, crossings = courses(plan, railway)
             rows.append((plan, _directions(plan, out, back, numbers), crossings))
     if not rows:
@@ -49,7 +49,7 @@ def roll_out(
     return lay_series([series for own in placed for series in own.series], railway)
 
 
-def _vehicle(row: Row, railway: Railway, log: Log) -> str | None:
+def vehicle_of(row: Row, railway: Railway, log: Log) -> str | None:
     if (name := row["vehicle"]) is None:
         return None
     matcher = Matcher(railway.vehicles["vehicle"], aliases=railway.settings.aliases)

@@ -23,7 +23,7 @@ Sentence = tuple[str, dict[str, object]]
 _DECIMALS = {
     "occupancy": 2, "overloaded": 0, "unrated": 0, "knock_on": 1, "conflicts": 0, "doubts": 0,
     "journey": 1, "mean_journey": 1, "train_km": 0, "trainsets": 0, "cost": 1, "passengers": 0,
-    "yearly_train_km": 0, "yearly_cost": 0,
+    "yearly_train_km": 0, "yearly_cost": 0, "passenger_min": 1, "train_min": 1,
 }  # fmt: skip
 _COLUMNS = {
     "sections": [

@@ -1,0 +1,94 @@
+"""What the optimiser is asked, and the drafts that it has the ordinary pipeline judge."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+
+import polars as pl
+
+from railcap.findings import InputError, Log
+from railcap.names import Matcher
+from railcap.phrases import phrase
+from railcap.planning.scenarios.railway import Railway
+from railcap.settings import Settings
+from railcap.settings.edits import Edit
+from railcap.study import SETTINGS_FILE
+
+# One scenario's rows of a table, by the table's name.
+Tables = Callable[[str], pl.DataFrame]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The base scenario with these rows of `line_plans` in place of its own, and more edits."""
+
+    plans: pl.DataFrame
+    edits: tuple[Edit, ...] = ()
+
+    def edited(self, *edits: Edit) -> "Draft":
+        return replace(self, edits=(*self.edits, *edits))
+
+
+@dataclass(frozen=True)
+class Brief:
+    """`base` is the scenario to improve. `judge` gives the tables that a draft would have."""
+
+    base: Tables
+    judge: Callable[[Draft], Tables]
+    settings: Settings
+    log: Log = field(default_factory=Log)
+
+    @cached_property
+    def draft(self) -> Draft:
+        """The base scenario as it is."""
+        return Draft(self.base("line_plans").sort("position"))
+
+    @cached_property
+    def has_demand(self) -> bool:
+        """Whether the aim is passenger time. If no commuter is routed, it is train time."""
+        return bool(self.base("demand_journeys").filter(status="routed")["commuters"].sum())
+
+    def railway(self, tables: Tables) -> Railway:
+        names = (own.name for own in fields(Railway) if own.name != "settings")
+        return Railway(settings=self.settings, **{name: tables(name) for name in names})
+
+    def is_free(self, line: str, *, by_default: bool) -> bool:
+        options = self.settings.optimise
+        if line in self.lines(options.fixed, "fixed"):
+            return False
+        return by_default if options.free is None else line in self.lines(options.free, "free")
+
+    def max_shift_s(self, line: str) -> int | None:
+        """How far the line's departures may move either way. None if the settings do not say."""
+        limit = self.settings.optimise.max_shift_min
+        if isinstance(limit, dict):
+            limit = dict(zip(self.lines(limit, "max_shift_min"), limit.values(), strict=True)).get(
+                line
+            )
+        return None if limit is None else round(limit * 60)
+
+    def lines(self, names: Iterable[str], key: str) -> list[str]:
+        """The lines that a key of `[optimise]` names. Raises `InputError` for an unknown one."""
+        return [_known(self._lines, name, key) for name in names]
+
+    def points(self, names: Iterable[str], key: str) -> list[str]:
+        return [_known(self._points, name, key) for name in names]
+
+    @cached_property
+    def _lines(self) -> Matcher:
+        return Matcher(self.base("service_trains")["line"].drop_nulls().unique().sort())
+
+    @cached_property
+    def _points(self) -> Matcher:
+        return self.railway(self.base).matcher
+
+
+def _known(matcher: Matcher, name: str, key: str) -> str:
+    if (found := matcher.find(name)) is None:
+        raise InputError.of(
+            "bad_settings.value",
+            setting=f"optimise.{key}",
+            cause=phrase("optimise.unknown_name", name=name, hint=matcher.hint(name)),
+            file=SETTINGS_FILE,
+        )
+    return found

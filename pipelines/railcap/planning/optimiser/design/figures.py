@@ -1,0 +1,48 @@
+"""The figures by which a scenario is judged. All come from the ordinary pipeline's tables."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import polars as pl
+
+from railcap.planning.comparison.travel_time import passenger_time, train_minutes
+from railcap.planning.optimiser.design.brief import Brief, Tables
+
+
+@dataclass(frozen=True)
+class Figures:
+    """`conflicts` are the free trains', with doubts. Passengers are None without demand."""
+
+    passenger_min: float | None
+    unrouted: float | None
+    train_min: float
+    units: int
+    conflicts: int
+
+
+def figures_of(brief: Brief, tables: Tables, free: Collection[str]) -> Figures:
+    passengers = passenger_time(tables("demand_journeys"), brief.settings.demand)
+    return Figures(
+        *(passengers or (None, None)),
+        train_minutes(tables("trains")),
+        int(tables("fleet")["units"].sum()),
+        conflicts_of(tables, free).height,
+    )
+
+
+def aim_minutes(brief: Brief, tables: Tables) -> float:
+    """The main aim. A commuter without a connection counts as the longest journey."""
+    if not brief.has_demand:
+        return train_minutes(tables("trains"))
+    journeys, demand = tables("demand_journeys"), brief.settings.demand
+    minutes, unrouted = passenger_time(journeys, demand) or (0, journeys["commuters"].sum())
+    return minutes + float(unrouted) * demand.max_journey_min
+
+
+def conflicts_of(tables: Tables, trains: Collection[str]) -> pl.DataFrame:
+    """The conflicts and doubts between these trains, on any day, and others."""
+    every = tables("trains")
+    journeys = every.filter(pl.col("train_id").is_in(list(trains)))["journey_id"].implode()
+    runs = every.filter(pl.col("journey_id").is_in(journeys))["train_id"].implode()
+    involved = pl.col("first_train_id", "second_train_id").is_in(runs)
+    return tables("conflicts").filter(pl.any_horizontal(involved), pl.col("kind") != "too_fast")
