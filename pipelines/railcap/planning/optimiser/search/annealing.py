@@ -22,12 +22,14 @@ _CHAINS = 2
 _STAGES = 40
 # The stages after which every chain goes on from the cheapest one.
 _REGROUP = (20, 26, 32, 36)
-# The first and the last temperature, as shares of how far a move's costs usually lie apart.
-_HOT, _COLD = 0.15, 0.0003
+# The temperature after each share of the search, in units of how far a move's costs usually lie
+# apart. The brief first part melts any timetable; most settle in the long second one.
+_COOLING = {0: 1.0, 0.1: 0.1, 1: 0.0003}
 # A relation remembers up to a dozen paths, and fewer where all would not fit this many.
 _MOST_KEPT, _MOST_PATHS = 12, 1_000_000
 # Between two routings, the moves do this many times a routing's work.
 _MOVES_PER_ROUTING = 20
+_HOPEFUL_EVERY = 4
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,10 @@ class _Chain:
             self._work,
             int(self._random.integers(2**31)),
         )
+        if self._routings % _HOPEFUL_EVERY == 1:
+            # Paths that are not yet the quickest, but would be if some of their waits shrank.
+            shrunk = self._slack * self._random.integers(2, size=len(self._slack))
+            route(self._problem.journeys, shrunk, self._paths, self._routings)
         self._reroute()
         return float(spread / max(moves, 1))
 
@@ -125,7 +131,7 @@ def improve(
     def run_stage(chain: _Chain, stage: int, scale: float) -> None:
         done, steps = stage / _STAGES, 0
         while done < (stage + 1) / _STAGES and not stop.is_set():
-            chain.step(scale * _HOT * (_COLD / _HOT) ** done)
+            chain.step(scale * _temperature(done))
             steps += 1
             if seconds is None:
                 done = stage / _STAGES + steps / rounds
@@ -151,6 +157,10 @@ def improve(
         finally:
             stop.set()
     return _solution(problem, min(chains, key=lambda chain: chain.best_cost), was_interrupted)
+
+
+def _temperature(done: float) -> float:
+    return float(np.exp(np.interp(done, list(_COOLING), np.log(list(_COOLING.values())))))
 
 
 def _solution(problem: Contraction, chain: _Chain, was_interrupted: bool = False) -> Solution:
