@@ -23,6 +23,8 @@ NAMES = (
     "delays",
     "assignment",
     "dashboard",
+    "timpasslib",
+    "first_start",
 )
 _HEAD = "| Task | Baseline | Ratio | Target | Seconds | Peak MB |\n|---|---|--:|--:|--:|--:|"
 

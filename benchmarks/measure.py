@@ -39,9 +39,9 @@ class Figure:
     peak_mb: float | None
 
     def __str__(self) -> str:
-        target = "" if self.target is None else f"≤ {self.target:.3g}"
+        target = "" if self.target is None else f"≤ {self.target:.4g}"
         peak = "" if self.peak_mb is None else f"{self.peak_mb:,.0f}"
-        cells = [self.name, self.baseline, f"{self.ratio:.3g}", target, f"{self.seconds:.2f}", peak]
+        cells = [self.name, self.baseline, f"{self.ratio:.5g}", target, f"{self.seconds:.2f}", peak]
         return f"| {' | '.join(cells)} |"
 
 
