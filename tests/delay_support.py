@@ -20,7 +20,8 @@ def uniform(key, replication):
 def plain_waits(track, replications):
     """For each replication, {run: (seconds waited, the run waited for)}."""
     entry, key, chance = track.entry_s.tolist(), track.key.tolist(), track.probability.tolist()
-    mean, priority, headway = (a.tolist() for a in (track.mean_s, track.priority, track.headway_s))
+    mean, priority = track.mean_s.tolist(), track.priority.tolist()
+    headway = track.headway_s[np.ix_(track.kind, track.kind)].tolist()
     longest = max(map(max, headway))
     margin = max(8 * max(mean), 7200) + longest
     trains = [
@@ -68,15 +69,16 @@ def plain_waits(track, replications):
     return days
 
 
-def synthetic_track(seed, trains):
+def synthetic_track(seed, trains, kinds=None, day_s=86400):
     """Trains of mixed priority and headway, at random over a day, in two cells."""
-    random = np.random.default_rng(seed)
+    random, kinds = np.random.default_rng(seed), kinds or trains
     return Track(
-        np.sort(random.integers(0, 86400, trains)).astype(float),
+        np.sort(random.integers(0, day_s, trains)).astype(float),
         random_keys(seed, map(str, range(trains))),
         random.choice([0.33, 0.5], trains),
         random.choice([270.0, 420.0, 1800.0], trains),
         random.choice([0.2, 1, 2.5], trains),
-        random.uniform(90, 420, (trains, trains)),
+        np.arange(trains) % kinds,
+        random.uniform(90, 420, (kinds, kinds)),
         np.arange(trains).reshape(-1, 1) % 2,
     )

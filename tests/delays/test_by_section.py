@@ -14,9 +14,13 @@ import railcap
 from delay_support import plain_waits, synthetic_track, uniform
 from railcap.delays import by_section
 from railcap.delays import kernel as delay_kernel
+from railcap.delays.kinds import kinds_of
 from railcap.delays.parameters import DEFAULTS, with_parameters
 from railcap.delays.replications import simulate_track
 from railcap.findings import Log
+from railcap.selection import Selection
+from railcap.separation import Separation
+from railcap.separation.runs import with_journeys
 from railcap.settings.delays import DelaySettings
 from support import build, rows, timetable, write_study
 
@@ -43,9 +47,18 @@ def test_the_generator_gives_the_published_splitmix64_output():
     assert uniform(0, 0) == pytest.approx(0xE220A8397B1DCDAF / 2**64, abs=1e-15)
 
 
-@pytest.mark.parametrize(("seed", "trains"), [(1, 1), (2, 40), (3, 150), (4, 320)])
-def test_the_kernel_equals_the_plain_version(seed, trains):
-    track, replications = synthetic_track(seed, trains), 20
+@pytest.mark.parametrize(
+    ("seed", "trains", "kinds", "day_s"),
+    [
+        (1, 1, 1, 86400),
+        (2, 40, 40, 86400),
+        (3, 150, 150, 86400),
+        (4, 320, 320, 86400),
+        (5, 300, 4, 900),
+    ],
+)
+def test_the_kernel_equals_the_plain_version(seed, trains, kinds, day_s):
+    track, replications = synthetic_track(seed, trains, kinds, day_s), 20
     waits, totals = np.zeros((trains, trains)), np.zeros((replications, min(trains, 2)))
     for replication, day in enumerate(plain_waits(track, replications)):
         for run, (seconds, cause) in day.items():
@@ -53,7 +66,9 @@ def test_the_kernel_equals_the_plain_version(seed, trains):
             totals[replication, run % 2] += seconds
     outcome = simulate_track(track, replications)
     assert waits.any() == (trains > 1)
-    np.testing.assert_allclose(outcome.waits_s, waits, atol=1e-6)
+    found = np.zeros_like(waits)
+    found[outcome.waits.cause, outcome.waits.sufferer] = outcome.waits.seconds
+    np.testing.assert_allclose(found, waits, atol=1e-6)
     np.testing.assert_allclose(outcome.total_s, totals.mean(axis=0))
     np.testing.assert_allclose(outcome.square_s2, (totals**2).mean(axis=0))
 
@@ -193,7 +208,7 @@ sys.modules["railcap.delays.kernel"] = delay_kernel
 import numpy as np
 from railcap.delays.replications import Track, random_keys, simulate_track
 ones, cells = np.ones(2), np.zeros((2, 1), np.int64)
-track = Track(np.array([0.0, 60]), random_keys(1, "ab"), 0 * ones, ones, ones, np.full((2, 2), 180.0), cells)
+track = Track(np.array([0.0, 60]), random_keys(1, "ab"), 0 * ones, ones, ones, np.arange(2), np.full((2, 2), 180.0), cells)
 waited = simulate_track(track, 1).total_s[0]
 print(waited, len(delay_kernel.replicate.stats.cache_hits))
 """
@@ -238,3 +253,19 @@ def test_hostivar_is_near_richter_s_table_47(shared, tmp_path):
         rows(found.filter(pl.col("category").is_in(["Nex", "Pn"])), pl.col("balance") > 1)
         == [(True,)] * 2
     )
+
+
+@pytest.mark.parametrize("study", ["praha-benesov", "beroun-rakovnik"])
+def test_runs_of_one_kind_keep_the_same_gaps(example, study):
+    view = Selection.of(example(study))
+    runs = with_journeys(view.table("occupations"), view.table("trains"))
+    names = ("links", "headways", "operating_intervals", "blocking_times", "observed_gaps")
+    separation = Separation(runs, *map(view.table, names), view.result.settings.capacity)
+    kind = kinds_of(runs, view.table("blocking_times"))
+    places = runs.select("section_id", "track").with_row_index()
+    first, second = places.join(places, on=["section_id", "track"])["index", "index_right"]
+    first, second = first.to_numpy().astype(int), second.to_numpy().astype(int)
+    assert len(set(kind)) < runs.height / 2
+    by_kind = separation.between(kind[first], kind[second])
+    for own, shared in zip(separation.between(first, second), by_kind, strict=True):
+        np.testing.assert_allclose(own, shared, atol=1e-5)

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from railcap.clock import DAY_S, in_window
+from railcap.clock import in_window
+from railcap.delays.kinds import headways_between, kinds_of
 from railcap.delays.parameters import with_parameters
 from railcap.delays.replications import Indices, Track, random_keys, simulate_track
 from railcap.findings import Log
@@ -50,7 +51,7 @@ def simulate_delays(
     )
     runs = runs.with_row_index("run")
     members = _members(runs, windows)
-    by_run, by_cell = _simulate(runs, separation, members, delays)
+    by_run, by_cell = _simulate(runs, separation, kinds_of(runs, blocking_times), members, delays)
     runs = runs.hstack(by_run).with_columns(
         headway_source=pl.lit(pl.Series(HEADWAY_SOURCES)).gather(pl.col("source")),
         main_cause_train=pl.when(pl.col("suffered_min") > 0).then(pl.col("train").gather("cause")),
@@ -90,7 +91,11 @@ def _members(runs: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _simulate(
-    runs: pl.DataFrame, separation: Separation, members: pl.DataFrame, delays: DelaySettings
+    runs: pl.DataFrame,
+    separation: Separation,
+    kinds: Indices,
+    members: pl.DataFrame,
+    delays: DelaySettings,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The means by run and by cell. A track is one task, so the cores cannot change a number."""
     run, column = members["run"].to_numpy(), members["column"].to_numpy()
@@ -106,8 +111,9 @@ def _simulate(
     )
 
     def one_track(span: tuple[int, int]) -> tuple[Columns, Columns]:
-        own, rows = slice(*span), np.arange(*span)
-        headway_s, source = _headways(separation, rows, journey[own], entry_s[own])
+        own = slice(*span)
+        rows, kind = np.unique(kinds[own], return_inverse=True)
+        headway_s, source = headways_between(separation, rows, journey[rows], entry_s[rows])
         listed = cells[own] >= 0
         first_cell = cells[own][listed].min() if listed.any() else 0
         track = Track(
@@ -116,21 +122,23 @@ def _simulate(
             probability[own],
             mean_min[own] * 60,
             priority[own],
+            kind,
             headway_s,
             np.where(listed, cells[own] - first_cell, -1),
         )
         late = simulate_track(track, delays.replications)
         on_time = simulate_track(track.on_time(), 1)
+        place, waits = np.arange(len(kind)), late.waits
         # A run's source is the weakest among the gaps that matter to it: behind the train
         # planned before it, and behind any that it waited for.
-        counts, place = late.waits_s > 0, rows - span[0]
-        counts[place - 1, place] = True
+        weakest = source[kind[place - 1], kind]
+        np.maximum.at(weakest, waits.sufferer, source[kind[waits.cause], kind[waits.sufferer]])
         by_run = {
-            "suffered_min": late.waits_s.sum(axis=0) / 60,
-            "caused_min": late.waits_s.sum(axis=1) / 60,
-            "timetable_min": on_time.waits_s.sum(axis=0) / 60,
-            "cause": rows[late.waits_s.argmax(axis=0)],
-            "source": (source * counts).max(axis=0).astype(np.int64),
+            "suffered_min": waits.total_by(waits.sufferer, len(kind)) / 60,
+            "caused_min": waits.total_by(waits.cause, len(kind)) / 60,
+            "timetable_min": on_time.waits.total_by(on_time.waits.sufferer, len(kind)) / 60,
+            "cause": span[0] + waits.main_causes(len(kind)),
+            "source": weakest.astype(np.int64),
         }
         by_cell = {
             "mean": late.total_s / 60,
@@ -147,21 +155,6 @@ def _simulate(
         for parts in zip(*results, strict=True)
     )
     return by_run, by_cell
-
-
-def _headways(
-    separation: Separation, rows: Indices, journey: Indices, entry_s: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.int8]]:
-    """The seconds and their source, for every order of every pair of a track's runs."""
-    count = len(rows)
-    seconds, source, _ = separation.between(np.repeat(rows, count), np.tile(rows, count))
-    # Rounding keeps a headway that is met exactly from leaving a wait of a float's last digit.
-    seconds = seconds.reshape(count, count).round(6)
-    # A train that turns back onto the track needs no more time behind itself than it is given.
-    first, second = np.nonzero(journey[:, None] == journey)
-    given_s = entry_s[second] - entry_s[first] + (second <= first) * DAY_S
-    seconds[first, second] = np.minimum(seconds[first, second], given_s)
-    return seconds, source.reshape(count, count)
 
 
 def rating(balance: pl.Expr) -> pl.Expr:

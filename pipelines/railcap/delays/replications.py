@@ -15,19 +15,24 @@ Indices = NDArray[np.int64]
 # Trains of the days before and after take part if they are within this many mean delays of the
 # day's own (one delay in 3,000 is longer), and always within two hours.
 _MARGIN_MEANS, _LEAST_MARGIN_S = 8, 7200
+_LEAST_SLOTS = 64
 # Yesterday's and tomorrow's run of a train draw other numbers than today's.
 DAY_KEYS = np.array([0xA0761D6478BD642F, 0, 0xE7037ED1A0B428DB], np.uint64)
 
 
 @dataclass(frozen=True)
 class Track:
-    """A track's runs in planned order. `cells` lists the totals that each counts in, then -1."""
+    """A track's runs in planned order. `cells` lists the totals that each counts in, then -1.
+
+    `headway_s` is by the `kind` of the first run and of the second.
+    """
 
     entry_s: Floats
     key: NDArray[np.uint64]
     probability: Floats
     mean_s: Floats
     priority: Floats
+    kind: Indices
     headway_s: Floats
     cells: Indices
 
@@ -36,10 +41,30 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """Means over the replications: of waits by cause and sufferer, of cells and their squares."""
+class Waits:
+    """The mean wait of each pair of runs of which one ever waits for the other."""
 
-    waits_s: Floats
+    sufferer: Indices
+    cause: Indices
+    seconds: Floats
+
+    def total_by(self, run: Indices, runs: int) -> Floats:
+        return np.bincount(run, self.seconds, runs).astype(np.float64)
+
+    def main_causes(self, runs: int) -> Indices:
+        """The run that each waits for most; the earlier of equals, and 0 if it never waits."""
+        order = np.lexsort((self.cause, -self.seconds, self.sufferer))
+        sufferers, first = np.unique(self.sufferer[order], return_index=True)
+        causes = np.zeros(runs, np.int64)
+        causes[sufferers] = self.cause[order[first]]
+        return causes
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Means over the replications: of the waits, and of the cells and their squares."""
+
+    waits: Waits
     total_s: Floats
     square_s2: Floats
 
@@ -62,7 +87,10 @@ def simulate_track(track: Track, replications: int) -> Outcome:
     planned_s = np.concatenate([entry_s - DAY_S, entry_s, entry_s + DAY_S])
     near = np.arange(*planned_s.searchsorted([entry_s[0] - margin_s, entry_s[-1] + margin_s]))
     day, run = np.divmod(near, runs)
-    waits_s, sums = np.zeros((runs, runs)), np.zeros((track.cells.max() + 1, 3))
+    # A run has one cause in each replication, so it needs no more slots than there are of either.
+    shape = (runs, min(runs, max(replications, _LEAST_SLOTS)))
+    causes, waits_s = np.zeros(shape, np.uint32), np.zeros(shape)
+    sums = np.zeros((track.cells.max() + 1, 3))
     replicate(
         replications,
         run.astype(np.uint32),
@@ -72,12 +100,18 @@ def simulate_track(track: Track, replications: int) -> Outcome:
         track.probability,
         track.mean_s,
         track.priority,
+        track.kind[run].astype(np.uint32),
         track.headway_s,
         reach_s,
         track.cells,
         np.empty((3, len(run))),
         np.empty((2, len(run)), np.uint32),
+        causes,
         waits_s,
         sums,
     )
-    return Outcome(waits_s / replications, sums[:, 1] / replications, sums[:, 2] / replications)
+    sufferer, slot = np.nonzero(waits_s)
+    waits = Waits(
+        sufferer, causes[sufferer, slot].astype(np.int64), waits_s[sufferer, slot] / replications
+    )
+    return Outcome(waits, sums[:, 1] / replications, sums[:, 2] / replications)
