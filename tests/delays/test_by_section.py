@@ -184,7 +184,7 @@ def test_a_probability_outside_0_to_1_is_an_error(tmp_path, value):
 
 def test_memory_does_not_grow_with_replications():
     track, peaks = synthetic_track(1, 50), []
-    for replications in (1, 10, 10000):
+    for replications in (1, 2000, 100_000):
         tracemalloc.start()
         simulate_track(track, replications)
         peaks.append(tracemalloc.get_traced_memory()[1])
