@@ -31,6 +31,8 @@ class NetworkDelays(Section):
     days: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
     primary_scale: Annotated[NotNegative, Field(le=100)] = 1
     day_spread: Annotated[NotNegative, Field(le=2)] = 0.25
+    origin_delay_probability: Annotated[float, AfterValidator(_probability)] = 0.25
+    origin_delay_min: _Minutes = 3
     run_delays_per_hour: Annotated[NotNegative, Field(le=60)] = 0.5
     run_delay_min: _Minutes = 3
     stop_delay_probability: Annotated[float, AfterValidator(_probability)] = 0.1

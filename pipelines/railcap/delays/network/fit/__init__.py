@@ -1,0 +1,1 @@
+"""Fits primary delays and margins to records of real running."""

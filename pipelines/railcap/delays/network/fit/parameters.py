@@ -1,0 +1,99 @@
+"""What is fitted, over what it is pooled, and how it applies to any timetable."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import polars as pl
+
+from railcap.tables.punctuality import DELAY_PARAMETERS
+
+# The time that is usually lost or gained on the way to an event is a sum of terms. Each has a value
+# for every group of events that agree in its columns, drawn towards zero as if by so many readings.
+TERMS = {
+    "category": (("category",), 5),
+    "place": (("place",), 5),
+    "place_stops": (("place", "pattern"), 15),
+    "place_service": (("place", "service"), 15),
+    "place_hour": (("place", "hour"), 15),
+    "place_period": (("place", "period"), 15),
+    "place_minute": (("place", "minute"), 15),
+    "service_hour": (("service", "hour"), 100),
+    "spare": (("is_tight",), 5),
+    "place_spare": (("place", "is_tight"), 15),
+}
+# These are per minute that an event is given beyond what is usual there.
+PER_SPARE_MINUTE = ("spare", "place_spare")
+_PERIOD_HOURS = 3
+
+
+def group(*columns: str) -> pl.Expr:
+    return pl.concat_str("kind", *columns, separator="|")
+
+
+# The groups that share a usual planned time, and a scale of their random delays.
+USUAL_TIME = group("place", "pattern")
+SCALE = pl.concat_str(
+    pl.when(kind="origin").then(pl.lit("origin")).otherwise(pl.lit("way")),
+    "category",
+    separator="|",
+)
+
+
+def with_traits(events: pl.DataFrame) -> pl.DataFrame:
+    """Add the columns over which the terms are pooled. None names a train."""
+    is_run, hour = pl.col("kind") == "run", pl.col("planned") // 3600 % 24
+    return events.with_columns(
+        place=pl.when(is_run)
+        .then(pl.concat_str("came", "point", separator=">"))
+        .otherwise(pl.concat_str("point", "goes", separator=">")),
+        pattern=pl.when(is_run).then(pl.col("stops").shift() * 2).otherwise(0) + pl.col("stops"),
+        service=pl.coalesce("line", pl.concat_str("origin", "destination", separator=">")),
+        hour=hour,
+        minute=pl.col("planned") // 600 % 6,
+        period=hour // _PERIOD_HOURS,
+    )
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Rows of `delay_parameters`. What they do not cover stays as it is assumed."""
+
+    rows: pl.DataFrame
+
+    @classmethod
+    def of(cls, **parameters: pl.DataFrame) -> Self:
+        """From frames of `applies_to` and `value`."""
+        named = (own.with_columns(parameter=pl.lit(name)) for name, own in parameters.items())
+        return cls(pl.concat(map(DELAY_PARAMETERS.conform, named)))
+
+    def day_spread(self, assumed: float) -> float:
+        return float(next(iter(self.rows.filter(parameter="day_spread")["value"]), assumed))
+
+    def applied(self, events: pl.DataFrame) -> pl.DataFrame:
+        """The events with their fitted `usual_s` and `mean_s`."""
+        if self.rows.is_empty():
+            return events
+        usual_s = (
+            self._value(term, group(*columns)) * weight(term)
+            for term, (columns, _) in TERMS.items()
+        )
+        return self.with_spare_time(with_traits(events)).with_columns(
+            usual_s=pl.sum_horizontal(usual_s),
+            mean_s=pl.col("mean_s") * self._value("scale", SCALE).fill_null(1),
+        )
+
+    def with_spare_time(self, events: pl.DataFrame) -> pl.DataFrame:
+        """Add `spare_min` and `is_tight`. Times that railcap computed are neither slack nor tight."""
+        spare_s = pl.col("duration_s") - self._value("planned_s", USUAL_TIME)
+        spare_min = pl.when(times_source="declared").then(spare_s / 60).fill_null(0)
+        return events.with_columns(spare_min=spare_min.clip(-5, 5), is_tight=spare_min < 0)
+
+    def _value(self, parameter: str, applies_to: pl.Expr) -> pl.Expr:
+        own = self.rows.filter(parameter=parameter)
+        return applies_to.replace_strict(
+            own["applies_to"], own["value"], default=None, return_dtype=pl.Float64
+        )
+
+
+def weight(term: str) -> pl.Expr:
+    return pl.col("spare_min") if term in PER_SPARE_MINUTE else pl.lit(1.0)

@@ -1,0 +1,278 @@
+"""The compiled day of the network simulation. Importing it imports numba, which is slow.
+
+Trains ask for a track or a platform in order of time, and are at once given the earliest moment
+that those before them leave. So nobody waits for a place whose release is unknown. The only open
+waits are for an event that is planned earlier, and each has a limit: no day can deadlock.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railcap.compiling import compiled
+from railcap.delays.network.heap import entry, pop, push
+from railcap.delays.network.records import (
+    FOREVER_S,
+    HEADWAY,
+    NEAR,
+    NONE,
+    OPPOSING,
+    PLATFORM,
+    Arrays,
+    Records,
+)
+
+Numbers = NDArray[np.int32]
+States = NDArray[np.int8]
+# An event's delay so far, the event that imposes it if any, and the cause.
+Hold = tuple[int, int, int]
+
+_AHEAD, _QUEUED, _YIELDED, _WAITING, _DONE = range(5)
+# Columns of `trains`: its latest delay, when it is due, and whom it may not catch up in a section.
+_LATE, _DUE, _EXIT_DELAY, _BEHIND = range(4)
+# Columns of `tracks`: the run that clears it last in each direction, and the last to enter.
+_LAST = 2
+# A dispatcher knows of a train so long before it is planned to start.
+_SIGHT_S = 900
+
+# The constants of SplitMix64 (Steele, Lea and Flood, 2014).
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_MIX_1, _MIX_2 = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_BITS_11, _BITS_27, _BITS_30, _BITS_31 = map(np.uint64, (11, 27, 30, 31))
+
+
+class Room(NamedTuple):
+    """Where one thread works, so that a day allocates nothing."""
+
+    states: States
+    trains: Numbers
+    tracks: Numbers
+    platforms: Numbers
+    heap: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, graph: Arrays) -> Self:
+        stays = graph.stays
+        return cls(
+            np.empty(len(graph.events), np.int8),
+            np.empty((graph.trains, 4), np.int32),
+            np.empty((graph.runs["track"].max(initial=0) + 1, 3), np.int32),
+            np.empty((stays["first_platform"] + stays["platforms"]).max(initial=0), np.int32),
+            # A wait that ends early leaves an outdated entry behind.
+            np.empty(graph.trains + len(graph.waits) + 2, np.int64),
+        )
+
+
+@compiled
+def _reached(event: Records, delay: int, day: int, luck: float) -> int:
+    """The delay at an event, after `delay` at the one before, if nothing is in the way."""
+    bits = event["key"] + np.uint64(day + 1) * _STEP
+    bits = (bits ^ (bits >> _BITS_30)) * _MIX_1
+    bits = (bits ^ (bits >> _BITS_27)) * _MIX_2
+    uniform = (np.int64((bits ^ (bits >> _BITS_31)) >> _BITS_11) + 0.5) * 2.0**-53
+    if uniform < event["probability"]:
+        delay += int(0.5 - luck * event["mean"] * math.log(uniform / event["probability"]))
+    delay = max(delay - event["margin"], min(delay, 0), event["floor"])
+    return int(max(delay + event["usual"], event["floor"]))
+
+
+@compiled
+def _lack(runs: Records, first: int, second: int) -> int:
+    """Between the entries of two runs of one track, in that order."""
+    one, other = runs[first], runs[second]
+    if abs(second - first) <= NEAR:
+        return int(one["lacks"][NEAR + second - first])
+    gap = one["opposing_s"]
+    if one["leaves_forward"] == other["forward"]:
+        gap = one["following_s"] + max(one["run_s"] - other["run_s"], 0)
+    lack = gap + one["entry_s"] - other["entry_s"]
+    return int(min(lack, 0) if first < second else lack)
+
+
+@compiled
+def _rival(runs: Records, run: int, delay: int, delays: Numbers, states: States) -> int:
+    """The entry of an approaching train that loses more by waiting than this one, by priority."""
+    own = runs[run]
+    for near in range(max(run - NEAR, 0), min(run + NEAR + 1, len(runs))):
+        other = runs[near]
+        if near != run and other["track"] == own["track"] and states[other["entry"]] == _QUEUED:
+            later = delay - delays[other["entry"]]
+            keeping = other["priority"] * (own["lacks"][NEAR + near - run] + later)
+            yielding = own["priority"] * (other["lacks"][NEAR + run - near] - later)
+            if keeping > 0 and yielding < keeping:
+                return int(other["entry"])
+    return NONE
+
+
+@compiled
+def run_day(
+    graph: Arrays, day: int, luck: float, delays: Numbers, passed: NDArray[np.int64], room: Room
+) -> int:
+    """Fill `delays`, add each wait to `passed` by awaited event and cause, and return their sum.
+
+    Its parts are closures, which numba inlines.
+    """
+    events, runs, waits, stays, waiting, _, keep_order_s = graph
+    states, trains, tracks, platforms, heap = room
+
+    def expected(event: int) -> int:
+        """Until an event is reached, its train is taken to stay as late as it is."""
+        if states[event] == _AHEAD:
+            return int(max(trains[events[event]["train"], _LATE], 0))
+        return int(delays[event])
+
+    def queue(event: int, due_s: int, state: int) -> None:
+        states[event], trains[events[event]["train"], _DUE] = state, due_s
+        push(heap, entry(due_s, event))
+
+    def for_track(run: int, hold: Hold) -> Hold:
+        own = runs[run]
+        last, opposing = tracks[own["track"], _LAST], tracks[own["track"], 1 - own["forward"]]
+        if last != NONE and runs[last]["leaves_forward"] == own["forward"]:
+            delay = delays[runs[last]["entry"]] + _lack(runs, last, run)
+            if delay > hold[0]:
+                hold = delay, np.int64(runs[last]["entry"]), HEADWAY
+        if opposing != NONE and runs[opposing]["train"] != own["train"]:
+            delay = expected(runs[opposing]["exit"]) + _lack(runs, opposing, run)
+            if delay > hold[0]:
+                hold = delay, np.int64(runs[opposing]["exit"]), OPPOSING
+        return hold
+
+    def take_track(run: int, delay: int) -> None:
+        own = runs[run]
+        track, train = own["track"], own["train"]
+        last, clearing = tracks[track, _LAST], tracks[track, own["leaves_forward"]]
+        if last != NONE and own["is_through"]:
+            ahead = runs[last]
+            if ahead["is_through"] and ahead["leaves_forward"] == own["forward"]:
+                lack = _lack(runs, last, run) + min(ahead["run_s"] - own["run_s"], 0)
+                trains[train, _EXIT_DELAY] = expected(ahead["exit"]) + lack
+                trains[train, _BEHIND] = ahead["exit"]
+        tracks[track, _LAST] = run
+        if (
+            clearing == NONE
+            or own["is_through"]
+            or (
+                events[own["exit"]]["planned"] + delay
+                >= events[runs[clearing]["exit"]]["planned"] + expected(runs[clearing]["exit"])
+            )
+        ):
+            tracks[track, own["leaves_forward"]] = run
+
+    def for_platform(stay: int, hold: Hold) -> tuple[Hold, int]:
+        """With the platform that is free first."""
+        own = stays[stay]
+        best, least, holder = np.int64(own["first_platform"]), FOREVER_S, NONE
+        for platform in range(own["first_platform"], own["first_platform"] + own["platforms"]):
+            if platforms[platform] == NONE:
+                return hold, platform
+            other = stays[platforms[platform]]
+            lack = other["free_s"] - own["from_s"]
+            if platforms[platform] < stay and not own["is_conflict"]:
+                lack = min(lack, 0)
+            delay = expected(other["last"]) + lack
+            # A train that leaves by this one's track cannot go before this one is in.
+            is_blocked = other["goes_by"] == own["comes_by"] and delay > hold[0]
+            if delay < least and not is_blocked:
+                best, least, holder = platform, delay, other["last"]
+        if hold[0] < least <= hold[0] + keep_order_s:
+            hold = least, holder, PLATFORM
+        return hold, best
+
+    def for_others(event: int, now_s: int, hold: Hold) -> tuple[Hold, int]:
+        """With the time until which to wait for an event that is still to come, if any."""
+        own = events[event]
+        index = np.int64(own["first_wait"])
+        while index < own["first_wait"] + own["waits"]:
+            wait = waits[index]
+            index += 1
+            delay, until_s = (
+                expected(wait["awaited"]) + wait["lack"],
+                own["planned"] + wait["limit"],
+            )
+            if delay > wait["limit"]:
+                continue
+            if states[wait["awaited"]] != _DONE:
+                if wait["lead"] == -FOREVER_S and now_s <= until_s:
+                    return hold, until_s + 1
+            elif delays[wait["awaited"]] + wait["lead"] < hold[0] < delay:
+                hold = delay, np.int64(wait["awaited"]), np.int64(wait["cause"])
+                # It may now be too close to a train that it was to precede.
+                index = own["first_wait"]
+        return hold, -FOREVER_S
+
+    def wake(event: int) -> None:
+        row = np.searchsorted(waiting[0], event)
+        while row < waiting.shape[1] and waiting[0, row] == event:
+            other = waiting[1, row]
+            if states[other] == _WAITING:
+                queue(other, events[other]["planned"] + delays[other], _QUEUED)
+            row += 1
+
+    states[:], trains[:], tracks[:], platforms[:], heap[0] = _AHEAD, 0, NONE, NONE, 0
+    seen, total = 0, 0
+    while True:
+        # Reading every event in turn also brings it into the cache before it is needed.
+        while seen < len(events):
+            own = events[seen]
+            if heap[0] and entry(own["planned"] - _SIGHT_S, seen) > heap[1]:
+                break
+            if own["is_origin"]:
+                delays[seen] = trains[own["train"], _LATE] = _reached(own, 0, day, luck)
+                trains[own["train"], _BEHIND] = NONE
+                queue(seen, own["planned"] + delays[seen], _QUEUED)
+            seen += 1
+        if not heap[0]:
+            return total
+        now_s, event = pop(heap)
+        train = events[event]["train"]
+        if not _AHEAD < states[event] < _DONE or trains[train, _DUE] != now_s:
+            continue
+
+        # The train runs on until it has to ask again.
+        while True:
+            own = events[event]
+            hold, platform = (np.int64(delays[event]), NONE, NONE), NONE
+            if own["enters"] != NONE:
+                hold = for_track(own["enters"], hold)
+            if own["stay"] != NONE:
+                hold, platform = for_platform(own["stay"], hold)
+            if own["waits"]:
+                hold, until_s = for_others(event, now_s, hold)
+                if until_s != -FOREVER_S:
+                    queue(event, until_s, _WAITING)
+                    break
+            delay, awaited, cause = hold
+            if own["enters"] != NONE:
+                if runs[own["enters"]]["may_yield"] and states[event] != _YIELDED:
+                    rival = _rival(runs, own["enters"], delay, delays, states)
+                    if rival != NONE:
+                        queue(event, trains[events[rival]["train"], _DUE] + 1, _YIELDED)
+                        break
+                take_track(own["enters"], delay)
+            if platform != NONE:
+                platforms[platform] = own["stay"]
+            if cause >= 0:
+                passed[awaited, cause] += delay - delays[event]
+                total += delay - delays[event]
+            delays[event], trains[train, _LATE], states[event] = delay, delay, _DONE
+            if own["is_awaited"]:
+                wake(event)
+            if own["following"] == NONE:
+                break
+
+            event = np.int64(own["following"])
+            own = events[event]
+            delay = _reached(own, delay, day, luck)
+            if own["leaves"] and trains[train, _BEHIND] != NONE:
+                if trains[train, _EXIT_DELAY] > delay:
+                    passed[trains[train, _BEHIND], HEADWAY] += trains[train, _EXIT_DELAY] - delay
+                    total += trains[train, _EXIT_DELAY] - delay
+                    delay = trains[train, _EXIT_DELAY]
+                trains[train, _BEHIND] = NONE
+            delays[event] = trains[train, _LATE] = delay
+            if own["enters"] != NONE or own["stay"] != NONE:
+                queue(event, own["planned"] + delay, _QUEUED)
+                break
