@@ -7,6 +7,7 @@
 - `open_result` opens a result, whose tables can be read or queried with SQL.
 - `parse` makes edits from dicts or JSON, and `what_if` tries them on a result.
 - `compare` sets two scenarios side by side.
+- `follow_delay` shows what one late train does to the others.
 - `optimise` designs a timetable, and may add it to its study as a scenario.
 - `served_definitions` makes the Dagster definitions that keep a folder of studies current.
   The module `railcap.definitions` is what `dagster dev` loads.
@@ -16,6 +17,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from railcap.delays.network.follow import follow_delay
     from railcap.findings import Finding, InputError
     from railcap.orchestration.optimising import optimise
     from railcap.orchestration.runner import check, run
@@ -31,6 +33,7 @@ __all__ = [
     "Result",
     "check",
     "compare",
+    "follow_delay",
     "open_result",
     "optimise",
     "parse",
@@ -46,6 +49,7 @@ _HOMES = {
     "Result": "warehouse.Result",
     "check": "orchestration.runner.check",
     "compare": "planning.comparison.compare",
+    "follow_delay": "delays.network.follow.follow_delay",
     "open_result": "warehouse.open_result",
     "optimise": "orchestration.optimising.optimise",
     "parse": "reporting.what_if.parse",

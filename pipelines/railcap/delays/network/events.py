@@ -64,7 +64,6 @@ def _calls(railway: Railway) -> pl.DataFrame:
         "destination",
         "vehicle",
         "service_day",
-        "times_source",
     )
     # The simulation by section reports the categories that are unknown.
     trains = with_parameters(trains, railway.config.delays, Log())

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from railcap.delays.network.days import each_day
-from railcap.delays.network.fit.parameters import SCALE, USUAL_TIME, Fitted, with_traits
+from railcap.delays.network.fit.parameters import SCALE, Fitted, with_traits
 from railcap.delays.network.fit.regression import Regression
 from railcap.delays.network.graph import EventGraph
 from railcap.delays.network.primary import day_luck
@@ -18,7 +18,7 @@ from railcap.settings.delays import DelaySettings
 Floats = NDArray[np.float64]
 
 # The scatter is left alone in the last rounds, so that the means can settle.
-_ROUNDS, _SCATTER_ROUNDS = 8, 5
+_ROUNDS, _SCATTER_ROUNDS = 6, 3
 # A round simulates about so many events, within these numbers of days.
 _ROUND_EVENTS, _LEAST_DAYS, _MOST_DAYS = 2_000_000, 16, 100
 # A category's scatter counts as much as the network's once it has so many readings.
@@ -29,9 +29,6 @@ _SCALES = 0.05, 20
 def estimate(graph: EventGraph, readings: pl.DataFrame, settings: DelaySettings) -> Fitted:
     """`readings` has date, delay_s and `row`, which is that of `graph.events`."""
     events = with_traits(graph.events)
-    planned = events.group_by(applies_to=USUAL_TIME).agg(value=pl.median("duration_s"))
-    planned = planned.sort("applies_to")
-    events = Fitted.of(planned_s=planned).with_spare_time(events)
     regression = Regression(events, readings)
     scatter = _Scatter(events, readings)
     numbers = events["event"].to_numpy()
@@ -48,7 +45,6 @@ def estimate(graph: EventGraph, readings: pl.DataFrame, settings: DelaySettings)
             scatter.improve(delays)
             spread = scatter.day_spread(delays, spread)
     return Fitted.of(
-        planned_s=planned,
         scale=scatter.scales,
         day_spread=pl.DataFrame({"applies_to": "network", "value": spread}),
         **regression.values(),
@@ -56,7 +52,7 @@ def estimate(graph: EventGraph, readings: pl.DataFrame, settings: DelaySettings)
 
 
 class _Scatter:
-    """Scales the random delays, so that an event varies from day to day as much as it really does."""
+    """Scales the random delays, until events vary from day to day as much as the records."""
 
     def __init__(self, events: pl.DataFrame, readings: pl.DataFrame) -> None:
         self._groups = events.select(applies_to=SCALE)

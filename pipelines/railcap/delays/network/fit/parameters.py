@@ -18,11 +18,7 @@ TERMS = {
     "place_period": (("place", "period"), 15),
     "place_minute": (("place", "minute"), 15),
     "service_hour": (("service", "hour"), 100),
-    "spare": (("is_tight",), 5),
-    "place_spare": (("place", "is_tight"), 15),
 }
-# These are per minute that an event is given beyond what is usual there.
-PER_SPARE_MINUTE = ("spare", "place_spare")
 _PERIOD_HOURS = 3
 
 
@@ -30,8 +26,7 @@ def group(*columns: str) -> pl.Expr:
     return pl.concat_str("kind", *columns, separator="|")
 
 
-# The groups that share a usual planned time, and a scale of their random delays.
-USUAL_TIME = group("place", "pattern")
+# The groups that share a scale of their random delays.
 SCALE = pl.concat_str(
     pl.when(kind="origin").then(pl.lit("origin")).otherwise(pl.lit("way")),
     "category",
@@ -73,27 +68,14 @@ class Fitted:
         """The events with their fitted `usual_s` and `mean_s`."""
         if self.rows.is_empty():
             return events
-        usual_s = (
-            self._value(term, group(*columns)) * weight(term)
-            for term, (columns, _) in TERMS.items()
-        )
-        return self.with_spare_time(with_traits(events)).with_columns(
-            usual_s=pl.sum_horizontal(usual_s),
+        terms = (self._value(term, group(*columns)) for term, (columns, _) in TERMS.items())
+        return with_traits(events).with_columns(
+            usual_s=pl.sum_horizontal(terms),
             mean_s=pl.col("mean_s") * self._value("scale", SCALE).fill_null(1),
         )
-
-    def with_spare_time(self, events: pl.DataFrame) -> pl.DataFrame:
-        """Add `spare_min` and `is_tight`. Times that railcap computed are neither slack nor tight."""
-        spare_s = pl.col("duration_s") - self._value("planned_s", USUAL_TIME)
-        spare_min = pl.when(times_source="declared").then(spare_s / 60).fill_null(0)
-        return events.with_columns(spare_min=spare_min.clip(-5, 5), is_tight=spare_min < 0)
 
     def _value(self, parameter: str, applies_to: pl.Expr) -> pl.Expr:
         own = self.rows.filter(parameter=parameter)
         return applies_to.replace_strict(
             own["applies_to"], own["value"], default=None, return_dtype=pl.Float64
         )
-
-
-def weight(term: str) -> pl.Expr:
-    return pl.col("spare_min") if term in PER_SPARE_MINUTE else pl.lit(1.0)

@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
-from railcap.delays.network.fit.parameters import TERMS, group, weight
+from railcap.delays.network.fit.parameters import TERMS, group
 
 Floats = NDArray[np.float64]
 
-# A group needs so many trains with records. With one, its value would be that train's history.
+# A group needs so many trains with records. With fewer, its value is close to their history.
 LEAST_TRAINS = 3
 # The share of an error that is put down to the reading before. Below 1, errors cannot pile up.
 _CARRIED = 0.97
@@ -87,14 +87,10 @@ def _spans(events: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
 
 
 def _design(events: pl.DataFrame, term: str) -> tuple[pl.Series, sparse.csr_array]:
-    """A term's groups, and a column for each with its weight in every event."""
-    members = events.select(
-        "train", "is_seen", name=group(*TERMS[term][0]), weight=weight(term)
-    ).with_row_index("row")
-    members = members.filter(pl.col("weight") != 0)
+    """A term's groups, and a column for each that marks its events."""
+    members = events.select("train", "is_seen", name=group(*TERMS[term][0])).with_row_index("row")
     trains = members.filter("is_seen").group_by("name").agg(pl.n_unique("train"))
     names = trains.filter(pl.col("train") >= LEAST_TRAINS).select("name").sort("name")
     cells = members.join(names.with_row_index("column"), on="name", maintain_order="left")
-    values, rows, columns = (cells[name].to_numpy() for name in ("weight", "row", "column"))
-    shape = events.height, names.height
-    return names["name"], sparse.csr_array((values, (rows, columns)), shape=shape)
+    marks = np.ones(cells.height), (cells["row"].to_numpy(), cells["column"].to_numpy())
+    return names["name"], sparse.csr_array(marks, shape=(events.height, names.height))
