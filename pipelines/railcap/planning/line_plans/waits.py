@@ -19,7 +19,7 @@ Forbidden = Mapping[tuple[int, int], Sequence[Span]]
 Precedence = tuple[int, int, int]
 WaysOut = Callable[[Sequence[int]], Sequence[Precedence] | None]
 
-_MOST_WORK = 10.0
+_MOST_WORK = 5.0
 
 
 def least_delays(
@@ -50,7 +50,7 @@ def least_delays(
 
     model, solver = Model(_problem(chains, weights, forbidden, max_wait, other_ways_out)), Solver()
     model.cp.minimize(cost_of(model))
-    outcome = solver.run(model, _MOST_WORK)
+    outcome = solver.run(model, _MOST_WORK, with_lp=True)
     if solver.was_interrupted:
         raise KeyboardInterrupt
     if outcome.timetable is None and not outcome.is_proved:

@@ -23,9 +23,9 @@ from railcap.planning.optimiser.problem import Answer, Problem, Timetable, Undec
 from railcap.planning.optimiser.search.annealing import Progress, evaluate, improve
 
 # CP-SAT's work for a first timetable, and for a proof before and after the annealing.
-_FIRST_WORK, _BRIEF_PROOF_WORK, _PROOF_WORK = 120.0, 0.2, 4.0
+_FIRST_WORK, _BRIEF_PROOF_WORK, _PROOF_WORK = 30.0, 0.05, 0.4
 # With more nodes than this, CP-SAT's bound is no better than the plain one.
-_MOST_NODES_TO_PROVE = 150
+_MOST_NODES_TO_PROVE = 60
 # The annealing's rounds in a full run, and in one that only follows up another change.
 _FULL_ROUNDS, _BRIEF_ROUNDS = 400, 40
 # Without a time limit, the repairs for each line; and at least so many fail before they end.
@@ -63,7 +63,7 @@ def solve_with_cp_sat_alone(problem: Problem, *, seconds: float, seed: int = 0) 
     solver, model, network = Solver(seed, seconds), Model(problem), problem.network
     model.cp.minimize(cost_of(model, Routes(network, network.lower).loads()))
     model.hint(first := first_timetable(problem, solver))
-    found = solver.run(model, math.inf, workers=os.cpu_count() or 1).timetable
+    found = solver.run(model, math.inf, workers=os.cpu_count() or 1, with_lp=True).timetable
     return _Search(problem, solver, found or first, seconds, None).answer()
 
 
@@ -106,7 +106,7 @@ class _Search:
     def run(self) -> None:
         is_small = self._bounds.nodes <= _MOST_NODES_TO_PROVE and self._bounds.is_worth_a_model
         if is_small:
-            self._prove(0.05, _BRIEF_PROOF_WORK)
+            self._prove(0.05, _BRIEF_PROOF_WORK, with_lp=True)
         if self._problem.switches:
             self._offer(self._annealed(self._best[1], 0.1, _BRIEF_ROUNDS, is_timed=False))
             self._try_switches(0.3)
@@ -156,11 +156,13 @@ class _Search:
             if failures >= max(_PATIENCE, lines):
                 return
 
-    def _prove(self, until: float, work: float) -> None:
+    def _prove(self, until: float, work: float, *, with_lp: bool = False) -> None:
         if self._goes_on(until):
             model = self._bounds.model(self._best[0])
             model.hint(self._best[1])
-            outcome = self._solver.run(model, work, seconds=self._seconds_until(until))
+            outcome = self._solver.run(
+                model, work, seconds=self._seconds_until(until), with_lp=with_lp
+            )
             self._offer(outcome.timetable)
             self._bound = max(self._bound, min(outcome.bound, self._best[0]))
 

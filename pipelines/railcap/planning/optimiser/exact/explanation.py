@@ -20,7 +20,7 @@ from railcap.planning.optimiser.problem import (
 )
 
 # A trial that is not decided within its work counts as one that fits, so a clash is always proved.
-_TRIAL_WORK, _RELAXATION_WORK = 2.0, 20.0
+_TRIAL_WORK, _RELAXATION_WORK = 0.5, 3.0
 # How many of a clash's requirements are left out in turn, in search of a smaller clash.
 _RETRIES = 4
 

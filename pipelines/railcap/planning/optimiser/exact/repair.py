@@ -16,8 +16,8 @@ from railcap.planning.optimiser.exact.solver import Solver
 from railcap.planning.optimiser.exact.ties import tie
 from railcap.planning.optimiser.problem import Problem, Timetable
 
-_WORK = 0.3
-_FIRST_SIZE = 3.0
+_WORK = 0.04
+_FIRST_SIZE = 2.0
 # The number of lines grows by this factor after a repair that is proved best, and else shrinks.
 _GROWTH = 1.15
 

@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
 class Solver:
     """One search's seed, its clock, and the rules that the review has given so far.
 
-    Work is CP-SAT's deterministic time, of which a unit is roughly a second. It is the same on
+    Work is CP-SAT's deterministic time, of which a unit is a few seconds. It is the same on
     every machine, so without `seconds` the results are too.
     """
 
@@ -50,9 +50,18 @@ class Solver:
         return rules
 
     def run(
-        self, model: Model, work: float, *, seconds: float = math.inf, workers: int = 1
+        self,
+        model: Model,
+        work: float,
+        *,
+        seconds: float = math.inf,
+        workers: int = 1,
+        with_lp: bool = False,
     ) -> Outcome:
-        """More than one worker makes the outcome depend on chance."""
+        """More than one worker makes the outcome depend on chance.
+
+        The linear relaxation proves a small model soonest, and only slows a large one.
+        """
         bound, added, ends = -math.inf, 0, time.monotonic() + min(seconds, self.seconds_left)
         while work > 0 and not self.was_interrupted and time.monotonic() < ends:
             for rule in self.learnt[added:]:
@@ -63,6 +72,9 @@ class Solver:
             solver.parameters.max_deterministic_time = share * work
             solver.parameters.max_time_in_seconds = share * max(0, ends - time.monotonic())
             solver.parameters.num_workers = workers
+            solver.parameters.linearization_level = int(with_lp)
+            if workers == 1 and not with_lp:
+                solver.parameters.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
             status = self._search(solver, model)
             if status == cp_model.INFEASIBLE:
                 return Outcome(None, True, math.inf)
@@ -84,7 +96,6 @@ class Solver:
         parameters = solver.parameters
         parameters.random_seed = self.seed % 2**31
         parameters.absolute_gap_limit = 0
-        parameters.linearization_level = int(model.cp.has_objective())
         parameters.cp_model_probing_level = parameters.symmetry_level = 0
         # On domains with holes, the dominance rules of OR-Tools 9.15 can discard the optimum.
         parameters.keep_all_feasible_solutions_in_presolve = True
