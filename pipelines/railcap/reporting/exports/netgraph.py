@@ -4,9 +4,12 @@ import json
 from itertools import count, product
 from typing import Any
 
+import polars as pl
+
 from railcap.categories import KIND_OF
 from railcap.findings import InputError
 from railcap.reporting.exports.request import Request
+from railcap.reporting.shared.queries import query
 from railcap.reporting.views.netgraph import graph
 from railcap.reporting.views.netgraph.graph import Leg, Line
 from railcap.settings import Settings
@@ -46,7 +49,8 @@ def document(request: Request) -> bytes:
     request.note_count("export.netgraph.asymmetric", sum(not _is_symmetric(own) for own in lines))
     categories = sorted({line.category for line in lines})
     frequencies = sorted({(line.period_min, at) for line, at in zip(lines, offsets, strict=True)})
-    sections = _sections(lines, nodes)
+    turnarounds = request.selection.rows(query("netgraph/turnarounds"))
+    sections = _sections(lines, nodes, turnarounds)
     trainruns: list[Json] = [
         {
             "id": number,
@@ -65,7 +69,7 @@ def document(request: Request) -> bytes:
         "trainrunSections": sections,
         "trainruns": trainruns,
         "resources": [{"id": n["id"], "capacity": n["perronkanten"]} for n in nodes.values()],
-        "metadata": _metadata(categories, frequencies, request.result.settings),
+        "metadata": _metadata(categories, frequencies, turnarounds, request.result.settings),
         "freeFloatingTexts": [],
         "labels": [],
         "labelGroups": [],
@@ -155,11 +159,12 @@ def _port(node: Json, other: Json, port: int, section: int) -> Spot:
     return x + _NODE * (side == _RIGHT), y + along
 
 
-def _sections(lines: list[Line], nodes: dict[str, Json]) -> list[Json]:
+def _sections(lines: list[Line], nodes: dict[str, Json], turnarounds: pl.DataFrame) -> list[Json]:
     """Adds the nodes' ports and transitions as well."""
     sections: list[Json] = []
     for trainrun, line in enumerate(lines):
-        for place, (leg, times) in enumerate(zip(line.legs, _times(line), strict=True)):
+        timed = zip(line.legs, _times(line, _turnaround(line, turnarounds)), strict=True)
+        for place, (leg, times) in enumerate(timed):
             number, source, target = len(sections), nodes[leg.start], nodes[leg.end]
             leaves, arrives = 2 * number, 2 * number + 1
             ends = _port(source, target, leaves, number), _port(target, source, arrives, number)
@@ -186,15 +191,24 @@ def _sections(lines: list[Line], nodes: dict[str, Json]) -> list[Json]:
     return sections
 
 
-def _times(line: Line) -> list[Json]:
-    """The return is the first after the arrival."""
-    back = _back(line)
+def _turnaround(line: Line, turnarounds: pl.DataFrame) -> int:
+    """Whole minutes at the far end, as most of the line's units turn there in `rotations`.
+
+    Where none of them does, the return that is shown is simply the next.
+    """
     period = round(line.period_min) if line.back else 60
-    # Where it can, the return leaves at the minute that mirrors the arrival.
-    end, start = line.legs[-1].arrival, back[-1].departure
-    first = end + (start - end) % period
-    turns = range(first, first + max(period, 60), period)
-    later = next((turn for turn in turns if (turn + end) % 60 == 0), first) - start
+    wait = (_back(line)[-1].departure - line.legs[-1].arrival) % period
+    own = turnarounds.filter(line=line.name, category=line.category, point=line.legs[-1].end)
+    for minutes in own["turnaround_min"] if line.back else ():
+        periods = round((minutes - wait) / period)
+        if abs(wait + periods * period - minutes) < 1:
+            return int(wait + periods * period)
+    return wait
+
+
+def _times(line: Line, turnaround: int) -> list[Json]:
+    back = _back(line)
+    later = line.legs[-1].arrival + turnaround - back[-1].departure
 
     def minute(time: int) -> Json:
         return {"lock": False, "time": time % 60, "consecutiveTime": time}
@@ -231,9 +245,13 @@ def _path(start: Spot, end: Spot) -> Json:
 
 
 def _metadata(
-    categories: list[str], frequencies: list[tuple[float, int]], settings: Settings
+    categories: list[str],
+    frequencies: list[tuple[float, int]],
+    turnarounds: pl.DataFrame,
+    settings: Settings,
 ) -> Json:
     headways = ("sectionHeadway", "nodeHeadwayStop", "nodeHeadwayNonStop")
+    shortest = dict(turnarounds.group_by("category").agg(pl.min("turnaround_min")).iter_rows())
     always = {"name": "daily", "shortName": "7/24", "linePatternRef": "7/24"}
     return {
         "netzgrafikColors": [],
@@ -246,7 +264,9 @@ def _metadata(
                 "shortName": name,
                 "fachCategory": "HaltezeitD",
                 **dict.fromkeys(headways, _plain(settings.capacity.headway_min)),
-                "minimalTurnaroundTime": _plain(settings.platforms.min_turnaround_min),
+                "minimalTurnaroundTime": _plain(
+                    shortest.get(name, settings.platforms.min_turnaround_min)
+                ),
             }
             for number, name in enumerate(categories)
         ],

@@ -1,7 +1,8 @@
 """Rows of bars along the hours, which both the platform plan and the rotation plan are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from railcap.reporting.exports.documents.binder import Binder, Key, Page, batches
 from railcap.reporting.exports.documents.paper import GREY, Align, Font, Pen, Text
@@ -11,8 +12,8 @@ from railcap.reporting.views.diagram.traffic import TimeRange
 
 BAR_WIDTH = 1.6
 
-_ROW, _BAR_Y, _LEADING = 12.0, 6.2, 2.15
-_NAME, _LABEL, _MINUTE = Font(7.5, bold=True), Font(5.5), Font(5, GREY)
+_ROW, _BAR_Y, _LEADING = 12.0, 5.9, 2.2
+_NAME, _LABEL, _MINUTE = Font(7.5, bold=True), Font(6), Font(5, GREY)
 _LONGEST_NAME, _SHORTEST_BAR = 34.0, 0.5
 # The height that is not for the rows: heading, hours, legend and title block.
 _SURROUND_MM = 66.0
@@ -31,33 +32,38 @@ class Bar:
     below: str = ""
 
 
+class Lane(NamedTuple):
+    """A row of the plan. `remark` stands under its name."""
+
+    name: str
+    remark: str
+    bars: list[Bar]
+
+    def within(self, span: TimeRange) -> "Lane":
+        bars = [bar for bar in self.bars if bar.start_s < span.end_s and bar.end_s >= span.start_s]
+        return self._replace(bars=bars)
+
+
 def minute(time_s: int | None) -> str:
-    return "" if time_s is None else f"{time_s // 60 % 60:02d}"
+    """A raised 5 is half a minute more."""
+    return "" if time_s is None else f"{time_s // 60 % 60:02d}" + "⁵" * (time_s % 60 >= 30)
 
 
 def draw_rows(
     binder: Binder,
     subject: str,
     legend: Sequence[Key],
-    rows: Mapping[str, Sequence[Bar]],
+    rows: Sequence[Lane],
     parts: Sequence[TimeRange],
 ) -> int:
-    """A band for each part of the day with bars. Returns how many labels found no room.
-
-    A row's name may have a second line.
-    """
-    names = [line for name in rows for line in name.split("\n", 1)]
-    side = min(max(map(_NAME.width, names), default=0), _LONGEST_NAME) + 4
+    """A band for each part of the day with bars. Returns how many labels found no room."""
+    widths = (max(_NAME.width(row.name), _LABEL.width(row.remark)) for row in rows)
+    side = min(max(widths, default=0), _LONGEST_NAME) + 4
     page, y, left_out = None, 0.0, 0
-    for batch in batches(list(rows.items()), int((binder.size[1] - _SURROUND_MM) / _ROW)):
+    for batch in batches(rows, int((binder.size[1] - _SURROUND_MM) / _ROW)):
         for part in parts:
-            shown = {
-                name: [
-                    bar for bar in bars if bar.start_s < part.end_s and bar.end_s >= part.start_s
-                ]
-                for name, bars in batch
-            }
-            if not any(shown.values()):
+            shown = [row.within(part) for row in batch]
+            if not any(row.bars for row in shown):
                 continue
             height = LABEL_HEIGHT + _ROW * len(shown)
             if page is None or y + height > page.bottom:
@@ -70,13 +76,13 @@ def draw_rows(
     return left_out
 
 
-def _band(page: Page, top: float, axis: TimeAxis, rows: Mapping[str, Sequence[Bar]]) -> int:
+def _band(page: Page, top: float, axis: TimeAxis, rows: Sequence[Lane]) -> int:
     sheet, room, left_out = page.sheet, Room(page.sheet), 0
     axis.grid(sheet, top, top + _ROW * len(rows), top - 1.2)
-    for number, (name, bars) in enumerate(rows.items()):
+    for number, (name, remark, bars) in enumerate(rows):
         y = top + _ROW * number
         sheet.line(Pen(0.15), (page.left, y + _ROW), (axis.right, y + _ROW))
-        for at, (line, font) in enumerate(zip(name.split("\n", 1), (_NAME, _LABEL), strict=False)):
+        for at, (line, font) in enumerate(((name, _NAME), (remark, _LABEL))):
             sheet.write(page.left, y + _BAR_Y + 1 + 3 * at, font.cut(line, _LONGEST_NAME), font)
         for bar in bars:
             left_out += _bar(page, room, y + _BAR_Y, axis, bar)
@@ -89,15 +95,20 @@ def _bar(page: Page, room: Room, y: float, axis: TimeAxis, bar: Bar) -> int:
     middle, over, under = (left + right) / 2, y - BAR_WIDTH / 2 - 0.5, y + BAR_WIDTH / 2 + 1.8
 
     def write(words: str, font: Font, x: float, align: Align, *baselines: float) -> bool:
+        words = font.cut(words, 40)
+        if align == "center":
+            reach = font.width(words) / 2 + 0.4
+            x = min(max(x, axis.left + reach), axis.right - reach)
         choices = (
-            Text(x + push, baseline, font.cut(words, 40), font, align, 0)
+            Text(x + push, baseline, words, font, align, 0)
             for push in (0, 1, -1, 2)
             for baseline in baselines
         )
         return not words or room.write(choices) is not None
 
     # Under a short bar the two minutes stand side by side.
-    half = max((right - left) / 2, _MINUTE.width("00") + 0.3 if bar.before and bar.after else 0)
+    both = _MINUTE.width(f"{bar.before} {bar.after}") if bar.before and bar.after else 0
+    half = max(right - left, both) / 2
     written = [
         write(bar.above, _LABEL, middle, "center", over, over - _LEADING),
         write(bar.before * axis.holds(bar.start_s), _MINUTE, middle - half, "left", under),

@@ -19,7 +19,7 @@ from railcap.tables import Row
 # Letters, so that the source can be told in black and white. A declared value has none.
 _SOURCE_MARKS = dict(zip(HEADWAY_SOURCES, ("", "ᵃ", "ᵇ", "ᶜ", "ᵈ"), strict=True))
 _ASSUMED_FILL = "#FFF3D6"
-_SIDES, _COLUMN = (36.0, 12.0, 12.0, 15.0), 14.0
+_SIDES, _COLUMN = (36.0, 12.0, 12.0, 15.0), 16.0
 _SMALL = Font(6)
 
 
@@ -63,14 +63,16 @@ def of_corridor(
         selection.result.settings.capacity,
     )
     kind = ["section_id", "track", "forward", "headway_class", "pattern"]
+    freight_last = ~pl.col("headway_class").is_in(["fast", "stopping"])
     typical = (
         runs.with_row_index("row")
         .filter("is_through")
         .join(sections.with_row_index("place"), on="section_id")
+        .join(selection.table("sections", "section_id, tracks", section_id=ids), on="section_id")
         .with_columns(run_s=pl.col("exit_s") - pl.col("entry_s"), trains=pl.len().over(kind))
         .sort("run_s", "train_id", "seq")
         .filter(pl.int_range(pl.len()).over(kind) == pl.col("trains") // 2)
-        .sort("place", "track", pl.col("forward") != pl.col("along"), "headway_class", "pattern")
+        .sort("place", "track", pl.col("forward") != pl.col("along"), freight_last, *kind[3:])
     )
     for _, own in typical.group_by("place", "track", maintain_order=True):
         rows = own["row"].to_numpy().astype(np.int64)
@@ -91,8 +93,10 @@ def _tables(
         "headways.both_ways" if is_two_way else "headways.one_way",
         start=first["entry_point"],
         end=first["exit_point"],
-        track=first["track"],
     )
+    # On one or two tracks the direction says enough, and our numbers are not the railway's.
+    if first["tracks"] > 2:
+        title += f" ({first['track']}/{first['tracks']})"
 
     def name(run: Row) -> str:
         return language.optional(f"headways.class.{run['headway_class']}") or run["headway_class"]

@@ -1,5 +1,6 @@
 """A sheet of paper and what is drawn on it, in millimetres from its upper left corner."""
 
+import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -14,7 +15,9 @@ Align = Literal["left", "center", "right"]
 
 A3_WIDE, A4_WIDE, A4_TALL = (420.0, 297.0), (297.0, 210.0), (210.0, 297.0)
 MM_PER_POINT = 25.4 / 72
-BLACK, GREY, PALE, SHADE = "#000000", "#666666", "#B8B8B8", "#EEF1F4"
+BLACK, GREY, PALE, SHADE = "#000000", "#666666", "#C8C8C8", "#EEF1F4"
+# Grids are brown, as on graph paper, so that no train is taken for one of their lines.
+GRID, FAINT_GRID = "#BC8A58", "#E6D0B8"
 # It comes with Matplotlib, so a document is the same on every machine.
 TYPEFACE = "DejaVu Sans"
 
@@ -79,16 +82,27 @@ class Text(NamedTuple):
     align: Align
     angle: float
 
+    @property
+    def start(self) -> Spot:
+        """Where its first letter stands."""
+        back = self.font.width(self.text) * {"left": 0, "center": 0.5, "right": 1}[self.align]
+        angle = math.radians(self.angle)
+        return self.x - back * math.cos(angle), self.y + back * math.sin(angle)
+
 
 @dataclass
 class Sheet:
-    """Fills lie at the bottom, then lines in the order of their pens' first use, then texts."""
+    """Fills lie at the bottom, then the grid, then other lines from thin to thick, then texts."""
 
     width: float
     height: float
     fills: dict[str, list[list[Spot]]] = field(default_factory=lambda: defaultdict(list))
     lines: dict[Pen, list[list[Spot]]] = field(default_factory=lambda: defaultdict(list))
     texts: list[Text] = field(default_factory=list)
+
+    @property
+    def pens(self) -> list[Pen]:
+        return sorted(self.lines, key=lambda pen: (pen.colour not in (GRID, FAINT_GRID), pen.width))
 
     def line(self, pen: Pen, *corners: Spot) -> None:
         self.lines[pen].append(list(corners))

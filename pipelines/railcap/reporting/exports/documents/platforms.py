@@ -1,11 +1,10 @@
 """A station's platform plan: which train stands on which track, and when."""
 
-from collections import defaultdict
 
 import polars as pl
 
 from railcap.reporting.exports.documents import subjects
-from railcap.reporting.exports.documents.bars import BAR_WIDTH, Bar, draw_rows, minute
+from railcap.reporting.exports.documents.bars import BAR_WIDTH, Bar, Lane, draw_rows, minute
 from railcap.reporting.exports.documents.binder import Binder, Key
 from railcap.reporting.exports.documents.paper import A3_WIDE, Pen
 from railcap.reporting.exports.documents.time_axis import HOUR_S
@@ -32,9 +31,13 @@ def lay_out(request: Request) -> Binder:
         request.note("export.chosen.station", name=station)
     plan = through_running.station_plan(selection, station, request.window)
     pens = {kind: Pen(BAR_WIDTH, colour) for kind, colour in through_running.STAY_COLOURS.items()}
-    rows = defaultdict(list)
-    for stay in plan.stays.sort("track", "from_s").to_dicts():
-        rows[_track(language, stay, declared[station])].append(_bar(stay, pens[stay["kind"]]))
+    rows = []
+    for _, stays in plan.stays.sort("track", "from_s").group_by("track", maintain_order=True):
+        bars = [_bar(stay, pens[stay["kind"]]) for stay in stays.to_dicts()]
+        name, remark = _track(language, stays.row(0, named=True), declared[station])
+        first, *others = _apart(bars)
+        rows.append(Lane(name, remark, first))
+        rows += [Lane(name, language.text("platforms.at_once"), own) for own in others]
 
     rules = request.result.settings.platforms
     used = set(plan.stays["kind"])
@@ -48,11 +51,23 @@ def lay_out(request: Request) -> Binder:
     return binder
 
 
-def _track(language: Language, stay: Row, platforms: int | None) -> str:
+def _track(language: Language, stay: Row, platforms: int | None) -> tuple[str, str]:
+    """Its name, and a remark if the station has no such track."""
     if "station_track" in stay:
-        return str(stay["station_track"] or language.text("stations.no_track"))
+        return stay["station_track"] or language.text("stations.no_track"), ""
     is_lacking = platforms is not None and stay["track"] > platforms
-    return f"({stay['track']})" + f"\n{language.text('platforms.lacking')}" * is_lacking
+    return f"({stay['track']})", language.text("platforms.lacking") if is_lacking else ""
+
+
+def _apart(bars: list[Bar]) -> list[list[Bar]]:
+    """A timetable may put two trains on one track at once. Neither may hide the other."""
+    lanes: list[list[Bar]] = []
+    for bar in bars:
+        if free := next((own for own in lanes if own[-1].end_s <= bar.start_s), None):
+            free.append(bar)
+        else:
+            lanes.append([bar])
+    return lanes
 
 
 def _bar(stay: Row, pen: Pen) -> Bar:

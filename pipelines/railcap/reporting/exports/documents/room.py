@@ -49,11 +49,11 @@ class Room:
 
     def _under(self, text: Text) -> Cells:
         width, height = text.font.width(text.text), text.font.height
-        start = -width * {"left": 0, "center": 0.5, "right": 1}[text.align] - _SIDE_GAP / 2
-        along = start + np.arange(_steps(width + _SIDE_GAP) - 1)[:, None] / _CELLS_PER_MM
+        x, y = text.start
+        along = np.arange(_steps(width + _SIDE_GAP) - 1)[:, None] / _CELLS_PER_MM - _SIDE_GAP / 2
         up = np.arange(_steps(height) - 1) / _CELLS_PER_MM
         cos, sin = math.cos(math.radians(text.angle)), math.sin(math.radians(text.angle))
-        return self._cells(text.x + along * cos - up * sin, text.y - along * sin - up * cos)
+        return self._cells(x + along * cos - up * sin, y - along * sin - up * cos)
 
     def _cells(self, x: NDArray[np.float64], y: NDArray[np.float64]) -> Cells:
         columns, rows = self._taken.shape

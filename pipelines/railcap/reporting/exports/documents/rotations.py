@@ -1,14 +1,15 @@
 """The rotation plan: a row for each unit, with the trains that it works through the day."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, count, pairwise
 
 import polars as pl
 
 from railcap.categories import KIND_OF
-from railcap.names import words
+from railcap.names import key
 from railcap.reporting.exports.documents import subjects
-from railcap.reporting.exports.documents.bars import BAR_WIDTH, Bar, draw_rows, minute
+from railcap.reporting.exports.documents.bars import BAR_WIDTH, Bar, Lane, draw_rows, minute
 from railcap.reporting.exports.documents.binder import Binder, Key
 from railcap.reporting.exports.documents.paper import A3_WIDE, GREY, PALE, Pen
 from railcap.reporting.exports.documents.time_axis import HOUR_S, whole_hours
@@ -39,10 +40,10 @@ def lay_out(request: Request) -> Binder:
     }
     places = pl.concat([plan["origin"], plan["destination"]]).alias("place").value_counts()
     short = abbreviations(places.sort("count", "place", descending=[True, False])["place"])
-    rows = {
-        f"{number}\n{own['vehicle'][0] or ''}": list(_bars(own.to_dicts(), pens, short))
+    rows = [
+        Lane(str(number), own["vehicle"][0] or "", list(_bars(own.to_dicts(), pens, short)))
         for (number,), own in plan.group_by("rotation", maintain_order=True)
-    }
+    ]
     legend = [Key(name, pen) for name, pen in sorted(pens.items())]
     if not set(plan["train_line"]) <= pens.keys():
         legend.append(Key(language.text("rotation_plan.other_lines"), _OTHER_LINES))
@@ -55,8 +56,8 @@ def lay_out(request: Request) -> Binder:
     are_short = ((plan["arrival_s"] - plan["departure_s"]) < _SHORT_TRAIN_S).sum() > plan.height / 4
     hours = span.length_s // HOUR_S
     parts = span.parts((-(-hours // 2) if are_short and hours > 12 else hours) * HOUR_S)
-    subject = language.text("rotation_plan.units", units=len(rows))
-    subject = f"{line}: {subject}" if line else subject
+    units = language.text("rotation_plan.units", units=len(rows))
+    subject = f"{line or language.text('rotation_plan.all')}: {units}"
     request.note_count("export.crowded", draw_rows(binder, subject, legend, rows, parts))
     return binder
 
@@ -98,8 +99,9 @@ def abbreviations(names: Iterable[str]) -> dict[str, str]:
     """A few letters for each, all different. Earlier names get the plainer ones."""
     short: dict[str, str] = {}
     for name in names:
-        first, *rest = [word.capitalize() for word in words(name)] or ["?"]
-        second = max(rest, key=len, default="")
+        first, *rest = [word.capitalize() for word in re.findall(r"[^\W_]+", name)] or ["?"]
+        # `key` shortens the words that many names share, such as "hlavní nádraží".
+        second = next((word for word in reversed(rest) if len(key(word)) > 3), "")
         choices = chain(
             (first[0] + second[:n] if second else first[: n + 1] for n in (1, 2, 3)),
             (f"{first[:2]}{number}" for number in count(2)),

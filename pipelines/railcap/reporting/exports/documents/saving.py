@@ -6,11 +6,14 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from matplotlib import style, text
+from matplotlib import style
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.transforms import Affine2D
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D, Transform
 
 from railcap.reporting.exports.documents.paper import MM_PER_POINT, TYPEFACE, Sheet
 
@@ -19,7 +22,6 @@ _STYLE = {
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
     "svg.hashsalt": "railcap",
-    "text.parse_math": False,
     "font.sans-serif": [TYPEFACE],
 }
 # Matplotlib's settings are global, and the dashboard builds files in several threads.
@@ -44,12 +46,47 @@ def svg(sheets: Sequence[Sheet]) -> bytes:
     return content.getvalue()
 
 
+def inline_svg(sheet: Sheet) -> str:
+    """As an element of an HTML page, without the XML prologue."""
+    text = svg([sheet]).decode("utf-8")
+    return text[text.index("<svg") :]
+
+
 @contextmanager
 def _our_style() -> Iterator[None]:
     with _LOCK, style.context(["default", _STYLE]), warnings.catch_warnings():
         # The export's own note names the letters that the font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield
+
+
+class _Texts(Artist):
+    """A sheet's thousands of texts. An artist for each would take several times as long.
+
+    They go to the renderer as plain text, so a `$` in a name never starts a formula.
+    """
+
+    zorder = 3
+
+    def __init__(self, sheet: Sheet, place: Transform) -> None:
+        super().__init__()
+        self._texts, self._place = sheet.texts, place
+
+    def draw(self, renderer: RendererBase) -> None:
+        context = renderer.new_gc()
+        # SVG takes the anchor from it, so texts stay aligned in a viewer that lacks the font.
+        anchor = Text(transform=self._place, rotation_mode="anchor")
+        _, height = renderer.get_canvas_width_height()
+        starts = self._place.transform([text.start for text in self._texts])
+        for text, (x, y) in zip(self._texts, starts, strict=True):
+            anchor.set_position((text.x, text.y))
+            anchor.set_horizontalalignment(text.align)
+            context.set_foreground(text.font.colour)
+            baseline = height - y if renderer.flipy() else y
+            renderer.draw_text(
+                context, x, baseline, text.text, text.font.properties, text.angle, mtext=anchor
+            )
+        context.restore()
 
 
 def _figure(sheets: Sequence[Sheet]) -> Figure:
@@ -61,29 +98,16 @@ def _figure(sheets: Sequence[Sheet]) -> Figure:
         place = to_share + figure.transFigure
         for colour, shapes in sheet.fills.items():
             figure.add_artist(PolyCollection(shapes, facecolors=colour, lw=0, transform=place))
-        for pen, lines in sheet.lines.items():
+        for pen in sheet.pens:
             figure.add_artist(
                 LineCollection(
-                    lines,
+                    sheet.lines[pen],
                     colors=pen.colour,
                     linewidths=pen.width / MM_PER_POINT,
                     linestyles=[(0, pen.dashes)] if pen.dashes else "solid",
                     transform=place,
                 )
             )
-        for x, y, words, font, align, angle in sheet.texts:
-            figure.add_artist(
-                text.Text(
-                    x,
-                    y,
-                    words,
-                    color=font.colour,
-                    fontproperties=font.properties,
-                    horizontalalignment=align,
-                    rotation=angle,
-                    rotation_mode="anchor",
-                    transform=place,
-                )
-            )
+        figure.add_artist(_Texts(sheet, place))
         top += sheet.height
     return figure

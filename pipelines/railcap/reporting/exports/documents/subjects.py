@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import polars as pl
-
 from railcap.findings import InputError
 from railcap.names import Matcher
 from railcap.reporting.exports.request import Request
@@ -46,7 +44,10 @@ def _main_route(request: Request, line: str | None) -> Corridor:
     routes = request.selection.rows(query("documents/routes", line=line), 1)
     if routes.is_empty():
         raise nothing_to_show(request)
-    return corridor.along(request.selection, routes["route"][0].to_list(), line)
+    way = corridor.along(request.selection, routes["route"][0].to_list(), line)
+    # It begins at its busier end.
+    calls = way.points["calls"]
+    return way if calls[0] >= calls[-1] else corridor.along(request.selection, way.path[::-1], line)
 
 
 def known(request: Request, code: str, name: str, names: Sequence[str]) -> str:
@@ -70,15 +71,14 @@ def title(way: Corridor) -> str:
     return f"{way.line}  {start} – {end}" if is_named else f"{start} – {end}"
 
 
-def kilometres(language: Language, way: Corridor) -> list[str]:
-    """Each point's distance from the first. It is unknown beyond a link of unknown length."""
-    source = pl.col("length_source").fill_null("assumed")
-    unknown = way.links.select((source == "assumed").cum_max()).to_series()
+def kilometres(language: Language, way: Corridor, origin_km: float = 0) -> list[str]:
+    """Each point's distance from `origin_km`. Blank if no link's length is known."""
+    sources = way.links["length_source"].fill_null("assumed")
+    is_unknown = (sources == "assumed").all()
     return [
-        "" if is_unknown else language.number(km, 1)
-        for km, is_unknown in zip(way.points["km"], [unknown[0], *unknown], strict=True)
+        "" if is_unknown else language.number(abs(km - origin_km), 1) for km in way.points["km"]
     ]
 
 
 def has_rough_lengths(way: Corridor) -> bool:
-    return "inferred" in way.links["length_source"]
+    return not way.links["length_source"].fill_null("assumed").is_in(["declared", "mapped"]).all()

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from railcap.reporting.exports.documents.paper import GREY, PALE, Font, Pen, Sheet
+from railcap.reporting.exports.documents.paper import FAINT_GRID, GREY, GRID, Font, Pen, Sheet
 from railcap.reporting.views.diagram.traffic import TimeRange
 
 HOUR_S = 3600
 LABEL_HEIGHT = 4.5
 
-_HOUR, _HALF_HOUR, _TEN_MINUTES = Pen(0.25, GREY), Pen(0.12, GREY, (10, 7)), Pen(0.08, PALE)
+_HOUR, _HALF_HOUR, _TEN_MINUTES = Pen(0.25, GRID), Pen(0.12, GRID, (10, 7)), Pen(0.1, FAINT_GRID)
 # Millimetres an hour from which ten-minute lines are drawn, and from which they are labelled.
 _RULED_FROM, _LABELLED_FROM = 20, 36
 

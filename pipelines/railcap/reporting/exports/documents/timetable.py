@@ -77,11 +77,12 @@ def _tables(
     language: Language, way: Corridor, every: Sequence[Column], *, down: bool
 ) -> Iterator[Table]:
     columns = [own for own in every if (own.ends[0] < own.ends[1]) == down]
-    served = {km for own in every for km, call in own.calls.items() if call["serves"]}
-    points = way.points.with_columns(label=pl.Series(subjects.kilometres(language, way)))
-    stations = points.filter(pl.col("km").is_in(served)).sort("km", descending=not down).to_dicts()
     if not columns:
         return
+    served = {km for own in every for km, call in own.calls.items() if call["serves"]}
+    labels = subjects.kilometres(language, way, min(served) if down else max(served))
+    points = way.points.with_columns(label=pl.Series(labels))
+    stations = points.filter(pl.col("km").is_in(served)).sort("km", descending=not down).to_dicts()
     name_width = min(max(BOLD.width(own["point"]) for own in stations) + 2, _LONGEST_NAME)
     sides = [_KM, max(name_width, 22), _EVENT]
     room = A4_TALL[0] - 2 * MARGIN - sum(sides)

@@ -1,17 +1,26 @@
 """One self-contained HTML report: answers first, then the tables behind them, all bounded."""
 
+from markupsafe import Markup
+
+from railcap.reporting.exports.documents import saving
+from railcap.reporting.exports.documents.binder import Binder
+from railcap.reporting.exports.documents.graph import sheets as graph
 from railcap.reporting.exports.report import answers, tables
 from railcap.reporting.exports.report.page import Page
 from railcap.reporting.exports.report.tables import LISTINGS
 from railcap.reporting.exports.request import Request
-from railcap.reporting.shared import captions
+from railcap.reporting.shared import captions, corridor
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
 from railcap.reporting.views import occupancy, relations
+from railcap.reporting.views.diagram import traffic
 from railcap.selection import Query, Selection
 from railcap.tables import Row
 
 MOST_ROWS, MOST_TRACKS, _MOST_FILES, _MOST_SCENARIOS = 15, 36, 60, 12
+_MOST_GRAPHS = 3
+# In millimetres: a page of the report, with room for a heading.
+_GRAPH_SIZE = (200.0, 250.0)
 
 _COUNTS = query("report/counts")
 _KINDS_OF_FINDING = query("report/kinds_of_finding")
@@ -44,6 +53,7 @@ def document(request: Request) -> bytes:
         _listing(page, tightest, "limiting", "occupancy.limiting_note")
     if tightest.has("trains"):
         _listing(page, tightest, "conflicts", "report.conflicts", **tightest.one(_COUNTS))
+        _train_graphs(page, tightest)
     _listing(page, tightest, "delays", "report.delays_note")
     standard = request.result.query("from settings").row(0, named=True)
     _listing(page, tightest, "relations", "relations.intro", **standard)
@@ -78,6 +88,19 @@ def _d24(page: Page, selection: Selection) -> None:
         page.across(block.tracks[:room], "section", tables.INDICATORS, title)
         room -= min(len(block.tracks), room)
     page.cut(MOST_TRACKS - room, sum(len(block.tracks) for block in blocks))
+
+
+def _train_graphs(page: Page, selection: Selection) -> None:
+    binder = Binder(selection, page.language, "graph", _GRAPH_SIZE)
+    span = traffic.TimeRange.of(selection.result.settings.windows[selection.window])
+    for line in selection.values(corridor.LINES)[:_MOST_GRAPHS]:
+        way = corridor.of_line(selection, line)
+        graph.draw(binder, way, traffic.legs(selection, way), span, only_busiest=True)
+    if sheets := binder.close():
+        page.say("document.graph", "chapter")
+        page.say("graph.report_note", "lead")
+    for sheet in sheets:
+        page.add("drawing", svg=Markup(saving.inline_svg(sheet)))
 
 
 def _listing(page: Page, selection: Selection, name: str, note: str, /, **values: object) -> None:

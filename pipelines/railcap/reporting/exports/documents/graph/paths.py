@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from railcap.categories import FREIGHT, NO_SEATS
-from railcap.reporting.exports.documents.paper import BLACK, Font, Pen, Sheet, Spot, Text
+from railcap.reporting.exports.documents.paper import BLACK, GREY, Font, Pen, Sheet, Spot, Text
 from railcap.reporting.exports.documents.room import Room
 from railcap.reporting.exports.documents.time_axis import TimeAxis
 from railcap.tables import Row
@@ -14,15 +15,19 @@ from railcap.tables import Row
 PENS = {
     "Ex": Pen(0.55, "#8A1C7C"),
     "R": Pen(0.45, "#C4161C"),
-    "Sp": Pen(0.33, "#00753A"),
-    "Os": Pen(0.2, BLACK),
+    "Sp": Pen(0.35, "#00753A"),
+    "Os": Pen(0.24, BLACK),
     **dict.fromkeys(FREIGHT, Pen(0.28, "#0057C2")),
-    **dict.fromkeys(("Sv", "Lv"), Pen(0.14, "#8C5A14")),
+    **dict.fromkeys(("Sv", "Lv"), Pen(0.16, GREY)),
 }
 OPERATIONAL_STOP, BRIEF_STOP = "+", "▴"
 
-_DIGIT_POINTS, _NUMBER_POINTS = 5, 6
+_DIGIT_POINTS, _NUMBER_POINTS = 5.5, 6.5
+# After a wait this long, a train's path is hard to follow without its number.
+_LONG_WAIT_S = 8 * 60
 _CLEARANCE, _FARTHEST_DIGIT = 0.4, 3.0
+# How far a digit may move along the point's line, when its own place is taken.
+_PUSHES = (0, 0.5, 1, -0.5, 1.5, 2, 2.5)
 
 
 @dataclass
@@ -39,6 +44,7 @@ class Paths:
     def draw(self, runs: Sequence[Sequence[Row]]) -> None:
         """Each run is a train's consecutive legs."""
         self._room = Room(self.sheet)
+        runs = [self._straightened(run) for run in runs]
         for run in runs:
             for leg in run:
                 self._path(leg)
@@ -46,8 +52,19 @@ class Paths:
             for leg in run:
                 self._minutes(leg, is_last=leg is run[-1])
         for run in runs:
-            for train in dict.fromkeys(leg["train"] for leg in run):
-                self._number([leg for leg in run if leg["train"] == train])
+            for legs in _numbered_apart(run):
+                self._number(legs)
+
+    def _straightened(self, run: Sequence[Row]) -> list[Row]:
+        """One stroke from each station or stop to the next, past the points between."""
+        legs = [run[0]]
+        for leg in run[1:]:
+            if self._is_timed(leg, "from") or leg["train"] != legs[-1]["train"]:
+                legs.append(leg)
+            else:
+                onward = [name for name in leg if name.startswith(("to_", "end_", "until_"))]
+                legs[-1] = legs[-1] | {name: leg[name] for name in onward}
+        return legs
 
     def _path(self, leg: Row) -> None:
         top, bottom = self.rows[leg["from_km"]], self.rows[leg["to_km"]]
@@ -97,7 +114,8 @@ class Paths:
         """The minute's last digit, in the acute angle between the path and the point's line."""
         leaves = end == "from"
         time_s = leg["start_s" if leaves else "end_s"]
-        if not self.axis.holds(time_s):
+        # The digit goes on the sheet that has its stroke.
+        if not self.axis.holds(time_s + (1 if leaves else -1)):
             return
         pen = PENS[leg["kind"]]
         font = Font(_DIGIT_POINTS, pen.colour, italic=leg[f"{end}_interpolated"])
@@ -111,7 +129,7 @@ class Paths:
             words = f"({words})"
         written = self._room.write(
             Text(x, baseline, words, font, "left" if leaves else "right", 0)
-            for x in (self.axis.x(time_s) + side * (aside + push) for push in (0, 0.5, 1, 1.5))
+            for x in (self.axis.x(time_s) + side * (aside + push) for push in _PUSHES)
         )
         if written is None:
             self.left_out += 1
@@ -131,13 +149,23 @@ class Paths:
             self.left_out += 1
 
 
+def _numbered_apart(run: Sequence[Row]) -> list[list[Row]]:
+    """The run, cut where the train waits long or changes its number."""
+    parts = [[run[0]]]
+    for before, leg in pairwise(run):
+        if leg["train"] != before["train"] or leg["start_s"] - leg["since_s"] >= _LONG_WAIT_S:
+            parts.append([])
+        parts[-1].append(leg)
+    return parts
+
+
 def _along(leg: Row, start: Spot, end: Spot) -> Iterator[Text]:
     """Places for the train's number on its path: above it, or else below."""
     pen = PENS[leg["kind"]]
     font = Font(_NUMBER_POINTS, pen.colour, bold=pen.width > PENS["Sp"].width)
     slope = math.atan2(start[1] - end[1], end[0] - start[0])
     for lift in (pen.width / 2 + 0.5, -pen.width / 2 - 0.5 - font.height):
-        for share in (0.5, 0.3, 0.7):
+        for share in (0.5, 0.35, 0.65, 0.2, 0.8):
             x = start[0] + share * (end[0] - start[0]) - lift * math.sin(slope)
             y = start[1] + share * (end[1] - start[1]) - lift * math.cos(slope)
             yield Text(x, y, font.cut(leg["train"], 20), font, "center", math.degrees(slope))

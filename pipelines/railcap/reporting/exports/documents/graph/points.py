@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from railcap.reporting.exports.documents.paper import GREY, PALE, Font, Pen, Sheet
+from railcap.reporting.exports.documents.paper import FAINT_GRID, GREY, GRID, Font, Pen, Sheet
 from railcap.reporting.exports.documents.time_axis import TimeAxis
 from railcap.reporting.shared.corridor import Corridor
 from railcap.reporting.shared.language import Language
@@ -46,7 +46,9 @@ class Stretch:
             if not (gaps < least).any():
                 break
             is_close |= gaps < least
-        return dict(zip(self.points["km"], top + np.append(0, gaps.cumsum()), strict=True))
+        every = [self.links["from_km"][0], *self.links["to_km"]]
+        down = np.interp(every, self.points["km"], top + np.append(0, gaps.cumsum()))
+        return dict(zip(every, down.tolist(), strict=True))
 
 
 def stretches(way: Corridor, labels: list[str], most_links: int) -> list[Stretch]:
@@ -54,13 +56,23 @@ def stretches(way: Corridor, labels: list[str], most_links: int) -> list[Stretch
     points = way.points.with_columns(
         label=pl.Series(labels), is_station=pl.col("kind").is_in(["station", "junction"])
     )
-    cuts, last = [0], way.links.height
+    # Timetables also list boundaries and switches, which would only crowd the sheet.
+    is_end = pl.col("km").is_in([0.0, way.length_km])
+    points = points.filter(
+        pl.any_horizontal("is_station", is_end, pl.col("calls") > 0, pl.col("kind") == "block")
+    )
+    cuts, last = [0], points.height - 1
     while (left := last - cuts[-1]) > most_links:
         even = cuts[-1] + left // -(-left // most_links)
         reach = range(cuts[-1] + most_links // 2, cuts[-1] + most_links + 1)
         cuts.append(min((not points["is_station"][at], abs(at - even), at) for at in reach)[-1])
     return [
-        Stretch(points[start : end + 1], way.links[start:end])
+        Stretch(
+            points[start : end + 1],
+            way.links.filter(
+                pl.col("from_km") >= points["km"][start], pl.col("to_km") <= points["km"][end]
+            ),
+        )
         for start, end in pairwise([*cuts, last])
     ]
 
@@ -81,11 +93,12 @@ def draw(
     for point, km, label, is_station in stretch.points["point", "km", "label", "is_station"].rows():
         font, y = _STATION if is_station else _HALT, rows[km]
         name, baseline = font.cut(point, _LONGEST_NAME), y + font.height / 2
-        sheet.line(Pen(0.2) if is_station else Pen(0.1, PALE), (axis.left, y), (axis.right, y))
+        rule = Pen(0.2, GRID) if is_station else Pen(0.12, FAINT_GRID)
+        sheet.line(rule, (axis.left, y), (axis.right, y))
         sheet.write(left, baseline, name, font)
         sheet.write(km_x, baseline, label, _HALT, "right")
         if on_both_sides:
-            sheet.write(axis.right + 2.5, baseline, name, font)
+            sheet.write(axis.right + 4, baseline, name, font)
         if is_station:
             sheet.line(Pen(0.5), (tracks_x - 2, y), (tracks_x + 2, y))
     for tracks, source, top, bottom in stretch.links.select(

@@ -21,7 +21,7 @@ from railcap.reporting.shared.language import Language
 from railcap.reporting.views.diagram import traffic
 from railcap.reporting.views.diagram.traffic import TimeRange
 
-_HOURS_ON_A_SHEET = (6, 4, 3, 2, 1)
+_HOURS_ON_A_SHEET = (6, 4, 3, 2)
 # The width that a train needs for its two minutes at a point.
 _TRAIN_MM = 6.0
 # The height that is not for the points: heading, hours, legend and title block.
@@ -54,7 +54,7 @@ def draw(
     for stretch in points.stretches(way, labels, int((height - _SURROUND_MM) / points.LEAST_GAP)):
         first, last = stretch.points["km"][0], stretch.points["km"][-1]
         own = legs.filter(pl.all_horizontal(pl.col("from_km", "to_km").is_between(first, last)))
-        right_side = stretch.names_width + 1 if width > height else 0
+        right_side = stretch.names_width + 2 if width > height else 0
         left, right = MARGIN + stretch.side_width, width - MARGIN - right_side
         parts = span.parts(_hours(traffic.within(own, span), right - left) * HOUR_S)
         shown = [(part, rows) for part in parts if (rows := traffic.within(own, part)).height]
@@ -73,14 +73,17 @@ def _hours(legs: pl.DataFrame, width: float) -> int:
     """The most that leave room for the trains of the busiest link's busiest hour."""
     link = pl.min_horizontal("from_km", "to_km")
     busiest = max(legs.group_by(link, pl.col("start_s") // HOUR_S).len()["len"], default=0)
-    return next((hours for hours in _HOURS_ON_A_SHEET if width / hours >= busiest * _TRAIN_MM), 1)
+    fitting = (hours for hours in _HOURS_ON_A_SHEET if width / hours >= busiest * _TRAIN_MM)
+    return next(fitting, _HOURS_ON_A_SHEET[-1])
 
 
 def _sheet(
     page: Page, language: Language, stretch: Stretch, axis: TimeAxis, legs: pl.DataFrame
 ) -> int:
     top = page.top + LABEL_HEIGHT
-    bottom = min(page.bottom - LABEL_HEIGHT, top + 40 + _WIDEST_GAP_MM * stretch.links.height)
+    bottom = min(
+        page.bottom - LABEL_HEIGHT, top + 40 + _WIDEST_GAP_MM * (stretch.points.height - 1)
+    )
     axis.grid(page.sheet, top, bottom, top - 1.2, bottom + 3.4)
     rows = stretch.rows(top + _PADDING_MM, bottom - _PADDING_MM)
     is_wide = page.sheet.width > page.sheet.height
