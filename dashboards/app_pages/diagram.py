@@ -8,7 +8,7 @@ from railcap.reporting.shared.corridor import Corridor
 from railcap.reporting.views.diagram import compressed, traffic
 from railcap.reporting.views.diagram.chart import diagram
 from railcap.reporting.views.diagram.traffic import TimeRange
-from ui import parts
+from ui import downloads, parts
 from ui.corridor import choose_corridor
 from ui.view import View, current
 
@@ -43,6 +43,7 @@ def show(view: View) -> None:
     boxes = {name: traffic.within(rows, span) for name, rows in layers.items()}
     chart = diagram(view.language, corridor, span, shown, layers=boxes, conflicts=conflicts)
     parts.chart(chart, "diagram")
+    downloads.of_corridor(corridor, "graph", "timetable", "headways")
     parts.note("diagram.note")
     if (
         guessed := corridor.links.height

@@ -5,7 +5,7 @@ import streamlit as st
 from railcap.reporting.maps import network_map, overview_map
 from railcap.reporting.shared import captions, corridor, escape
 from railcap.reporting.views import occupancy, overview
-from ui import address, correction, links, maps, parts
+from ui import address, correction, downloads, links, maps, parts
 from ui.view import View, current
 
 # The five questions of the menus, each with its answers and the pages that say more.
@@ -28,6 +28,8 @@ def show(view: View) -> None:
             for page in pages:
                 links.to_page(page)
     show_answers(view)
+
+    downloads.report()
 
     if view.has("links"):
         show_map(view)

@@ -1,7 +1,8 @@
 """How fast the vehicles can run, and what the timetable asks of them: times, units and money."""
 
+from railcap.reporting.exports.request import Subject
 from railcap.reporting.views import rotations, running
-from ui import parts, switch
+from ui import downloads, parts, switch
 from ui.view import View
 
 
@@ -65,6 +66,7 @@ def show_rotations(view: View) -> None:
     rows = view.rows(rotations.plan(line))
     if rows.height:
         parts.chart(rotations.plan_chart(view.language, rows), "rotations")
+        downloads.documents(Subject("rotations", line=line or None))
     if (count := rows["rotation"].n_unique()) > rotations.CHART_ROTATIONS:
         parts.note("rotations.first", shown=rotations.CHART_ROTATIONS, total=count)
     parts.table(rows, "rotations")

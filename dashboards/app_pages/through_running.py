@@ -1,11 +1,10 @@
 """Which lines to join across a hub, and how many platform tracks a station needs."""
 
-import polars as pl
-
-from railcap.capacity.platform_plan import named_plan, platform_plan
+from railcap.capacity.platform_plan import PlatformPlan
 from railcap.clock import format_time
+from railcap.reporting.exports.request import Subject
 from railcap.reporting.views import stations, through_running
-from ui import parts
+from ui import downloads, parts
 from ui.view import View, current
 
 SPANS_NAMED = 6
@@ -57,18 +56,14 @@ def platforms(view: View) -> None:
         return
     station = parts.choose("station", "through_running.station", {name: name for name in declared})
     settings, available = view.result.settings, declared[station]
-    rules, placed = settings.platforms, view.rows(stations.stays(station))
-    if (placed["track_source"] != "assumed").any():
-        named_tracks(view, station, placed)
-        return
-    events, trains = (
-        view.rows(through_running.events_at(station)),
-        view.rows(through_running.trains_at(station)),
-    )
-    rotations = view.rows(stations.turns(station)) if view.has("rotations") else None
-    plan = platform_plan(events, trains, station, settings.windows[view.window], rules, rotations)
+    rules = settings.platforms
+    plan = through_running.station_plan(view, station, settings.windows[view.window])
     if not plan.tracks:
         parts.notice("through_running.no_trains")
+        return
+    downloads.documents(Subject("platforms", station=station))
+    if plan.has_named_tracks:
+        named_tracks(view, station, plan)
         return
     parts.figures(
         {
@@ -106,12 +101,8 @@ def platforms(view: View) -> None:
     )
 
 
-def named_tracks(view: View, station: str, placed: pl.DataFrame) -> None:
-    settings = view.result.settings
-    plan, rules = named_plan(placed, settings.windows[view.window]), settings.platforms
-    if not plan.tracks:
-        parts.notice("through_running.no_trains")
-        return
+def named_tracks(view: View, station: str, plan: PlatformPlan) -> None:
+    rules = view.result.settings.platforms
     parts.figures(
         {
             "stations.used": plan.stays["station_track"].drop_nulls().n_unique(),

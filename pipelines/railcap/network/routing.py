@@ -170,7 +170,7 @@ def _add_passed_points(calls: pl.DataFrame, graph: Graph) -> pl.DataFrame:
     return calls.join(
         ways, on=["point", "onward"], how="left", maintain_order="left_right"
     ).with_columns(
-        pl.when(listed).then(pl.col("arrival_s", "departure_s", "station_track")),
+        pl.when(listed).then(pl.col("arrival_s", "departure_s", "on_request", "station_track")),
         pl.col(STOP_FLAGS) & listed,
         point=pl.coalesce("via", "point"),
     )

@@ -37,6 +37,7 @@ CALL_FACTS = {
     "serves_passengers": flag("Whether passengers may board or alight."),
     "may_board": flag("Whether passengers may board: false at a stop to set down only."),
     "may_alight": flag("Whether passengers may alight: false at a stop to pick up only."),
+    "on_request": flag("Whether it stops only on request, where the source says.", null=True),
     "train": text("The train's number from here on."),
     "category": text("Its category from here on.", null=True),
     "coupled_to": text(

@@ -12,6 +12,7 @@ select
     serves_passengers,
     may_board,
     may_alight,
+    on_request,
     coupled_to
 from train_events
 left join inputs.categories using (category)

@@ -41,7 +41,7 @@ def lay_series(series: Sequence[Series], railway: Railway) -> tuple[pl.DataFrame
     )
     calls = TIMETABLE_CALLS.conform(
         calls.sort("train_id", "seq").with_columns(
-            may_board="serves_passengers", may_alight="serves_passengers"
+            may_board="serves_passengers", may_alight="serves_passengers", on_request=False
         ),
         null=["train", "category", "coupled_to", "row_number", "station_track", "approximate_s"],
     )

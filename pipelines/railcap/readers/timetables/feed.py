@@ -58,6 +58,7 @@ CALLS = pl.Schema(
         "row_number": pl.Int64(),
         "may_board": pl.Boolean(),
         "may_alight": pl.Boolean(),
+        "on_request": pl.Boolean(),
         "approximate_s": pl.Int64(),
     }
 )

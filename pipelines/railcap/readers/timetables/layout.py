@@ -4,7 +4,8 @@ from railcap.readers.tabular.columns import LINE, POINT_HEADERS, TRAIN
 from railcap.readers.tabular.headers import Column, Layout, vocabulary
 
 STOP_WORDS = vocabulary(
-    yes="y, true, 1, ano, a, pravda, z, zastavuje, x, request, na znamení",
+    yes="y, true, 1, ano, a, pravda, z, zastavuje",
+    request="x, request, na znamení",
     no="n, false, 0, ne, nepravda, p, pass, passes, projíždí, průjezd",
     operational="dopravní, provozní, z dopravních důvodů",
 )

@@ -218,7 +218,9 @@ def _read_block(block: _Block, parsed: dict[str, Cell], skipped: list[int], log:
                 )
             if name and (is_bad or seconds is not None):
                 stop = "no" if passes else "yes"
-                _add(runs[at], Call(name, seconds, seconds, stop, file, number), log)
+                on_request = "x" in filled[at].lower()
+                call = Call(name, seconds, seconds, stop, file, number, on_request=on_request)
+                _add(runs[at], call, log)
     _add_distances(runs.values(), _kilometres(block, labels, log))
     for run in runs.values():
         if not run.calls and not run.is_faulty:
@@ -302,5 +304,6 @@ def _add(run: Run, call: Call, log: Log) -> None:
         log.invalid("duplicate_key.three_times", train=run.train, point=call.point, **call.origin)
         run.is_faulty = True
     last.departure = call.departure
+    last.on_request |= call.on_request
     if call.stop == "yes":
         last.stop = "yes"

@@ -25,7 +25,7 @@ DAILY = "1111111"
 FACTS = ("category", "line", "headway_class", "vehicle", "units")
 _CALL = (
     "trip_id", "seq", "stop_id", "arrival_s", "departure_s", "stops", "serves_passengers", "train",
-    "category", "shape_km", "row_number", "station_track",
+    "category", "shape_km", "row_number", "station_track", "on_request",
 )  # fmt: skip
 # A step back in time is midnight only if the train then waits or runs no longer than this.
 _SURE_GAP_S = 4 * 3600
@@ -68,6 +68,7 @@ class Call:
     km_from: tuple[str, float] | None = None
     is_day_before: bool = False
     track: str | None = None
+    on_request: bool = False
 
     @property
     def origin(self) -> Where:
@@ -143,7 +144,7 @@ def build_feed(
             (
                 *(trip_id, seq, stops[names.key(call.point)]["stop_id"], *times),
                 *(call.stop != "no", serves, call.train, _category(call.category)),
-                *(km, call.row_number, call.track),
+                *(km, call.row_number, call.track, call.on_request),
             )
             for seq, (call, times, serves, km) in enumerate(
                 zip(run.calls, timed, _serving(run), _hops_km(run), strict=True), 1

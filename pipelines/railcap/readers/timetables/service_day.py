@@ -130,6 +130,7 @@ def trains_on(feed: Feed, day: dt.date) -> tuple[pl.DataFrame, pl.DataFrame]:
             "stops",
             "serves_passengers",
             boarding_rules(),
+            "on_request",
             "station_track",
             "approximate_s",
             "row_number",

@@ -104,12 +104,14 @@ def _run(rows: list[Row], days: str | None, log: Log) -> Run:
         visited[key] = row
         category = row["category"] or category
         passes = row["arrival_passes"] or row["departure_passes"]
+        stop = row["stop"] or ("no" if passes else "yes")
         run.calls.append(
             Call(
                 *(row["point"], row["arrival"], row["departure"]),
-                *(row["stop"] or ("no" if passes else "yes"), row["file"], row["row_number"]),
+                *("yes" if stop == "request" else stop, row["file"], row["row_number"]),
                 category=None if category == facts["category"] else category,
                 track=row["track"],
+                on_request=stop == "request",
             )
         )
     return run

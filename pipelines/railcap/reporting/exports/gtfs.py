@@ -15,6 +15,7 @@ from railcap.readers.timetables.gtfs.files import REQUIRED
 from railcap.reporting.exports.request import Request
 
 _RAIL = 2
+_NEVER, _ON_REQUEST = 1, 3
 # A Wednesday, for a timetable that has weekdays but no date.
 _STAND_IN_DATE = dt.date(2001, 1, 3)
 
@@ -166,6 +167,10 @@ def _trips(trains: pl.DataFrame, form: str) -> pl.DataFrame:
     )
 
 
+def _boarding(allowed: str) -> pl.Expr:
+    return pl.when(~pl.col(allowed)).then(_NEVER).when("on_request").then(_ON_REQUEST).otherwise(0)
+
+
 def _stop_times(
     events: pl.DataFrame, trains: pl.DataFrame, stops: pl.DataFrame, links: pl.DataFrame
 ) -> pl.DataFrame:
@@ -198,8 +203,8 @@ def _stop_times(
             departure_time=clock("departure_s"),
             stop_id="stop_id",
             stop_sequence="seq",
-            pickup_type=(~pl.col("may_board")).cast(pl.Int8),
-            drop_off_type=(~pl.col("may_alight")).cast(pl.Int8),
+            pickup_type=_boarding("may_board"),
+            drop_off_type=_boarding("may_alight"),
             timepoint=(~pl.col("is_interpolated")).cast(pl.Int8),
             **{PREFIX + name: value for name, value in own.items()},
         )

@@ -128,7 +128,13 @@ def _trains(request: Request) -> list[Row]:
     for name, which in lost.items():
         request.note_count(f"export.printed.{name}", events.filter(which)["train_id"].n_unique())
     call = pl.struct(
-        "point", "arrival_s", "departure_s", "stops", "serves_passengers", "is_interpolated"
+        "point",
+        "arrival_s",
+        "departure_s",
+        "stops",
+        "serves_passengers",
+        "is_interpolated",
+        "on_request",
     )
     return (
         trains.with_columns(
@@ -195,4 +201,6 @@ def _table(line: str, block: _Block, language: str) -> list[Cells]:
 
 def _time(call: Row, event: str) -> str:
     time = format_time(call[event])
-    return time if call["stops"] else f"({time})"
+    if not call["stops"]:
+        return f"({time})"
+    return f"x{time}" if call["on_request"] else time

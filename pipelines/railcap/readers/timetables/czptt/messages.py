@@ -185,6 +185,7 @@ def _locations(pieces: pl.DataFrame) -> pl.DataFrame:
         is_bus=_is_set(text, "CZAlternativeTransport"),
         is_inconsistent=_is_set(text, _INCONSISTENT),
         for_passengers=has_activity("0001", "0028", "0029", "0030"),
+        on_request=has_activity("0030"),
         boarding_only=has_activity("0028"),
         alighting_only=has_activity("0029"),
         for_operations=has_activity("0002"),

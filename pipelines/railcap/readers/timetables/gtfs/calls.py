@@ -57,6 +57,7 @@ def parse_times(files: Files, times: pl.DataFrame, trips: pl.DataFrame) -> pl.Da
         departure_s=departure.fill_null(arrival),
         may_board=~_is(times["pickup_type"], 1),
         may_alight=~_is(times["drop_off_type"], 1),
+        on_request=_is(times["pickup_type"], 3) | _is(times["drop_off_type"], 3),
         approximate_s=pl.when(_is(times["timepoint"], 0)).then(INTERPOLATED_UNCERTAINTY_S),
         station_track=_station_track(times),
         distance=pl.col("shape_dist_traveled").cast(pl.Float64, strict=False).fill_nan(None),

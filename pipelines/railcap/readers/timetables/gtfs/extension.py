@@ -13,7 +13,7 @@ from railcap.readers.timetables.same_train import Day
 from railcap.readers.timetables.service_day import busiest_day
 
 PREFIX = "railcap_"
-TRIP_FACTS = ("category", "line", "headway_class", "vehicle", "units")
+TRIP_FACTS = ("category", "line", "headway_class", "vehicle", "units", "authority")
 # GTFS has no calendar without dates, so a timetable that repeats daily runs for this century.
 EVERY_DAY = ("20000101", "20991231")
 # GTFS wants a time zone even where the scenario names none.

@@ -29,6 +29,7 @@ class Call:
     stops: bool
     may_board: bool
     may_alight: bool
+    on_request: bool | None
     station_track: str | None
     train: str | None
     category: str | None
@@ -87,6 +88,7 @@ class PartReader:
                 stops=stops,
                 may_board=serves and way != "off",
                 may_alight=serves and way != "on",
+                on_request=flag(about, "stopOnRequest"),
                 station_track=track,
                 train=text(part, "trainNumber"),
                 category=category,

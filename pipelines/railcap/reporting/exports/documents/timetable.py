@@ -194,7 +194,7 @@ def _marks(column: Column, km: float) -> list[str]:
     call = column.calls[km]
     is_between = km not in column.ends
     applies = {
-        "on_request": call.get("on_request"),
+        "on_request": call["on_request"],
         "set_down": is_between and not call["may_board"],
         "pick_up": is_between and not call["may_alight"],
         "interpolated": call["interpolated"],

@@ -32,6 +32,7 @@ _CALL = {
     "serves": "serves_passengers",
     "may_board": "may_board",
     "may_alight": "may_alight",
+    "on_request": "on_request",
 }
 
 
