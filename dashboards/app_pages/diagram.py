@@ -5,10 +5,10 @@ import streamlit as st
 
 from railcap.clock import format_time
 from railcap.reporting.shared.corridor import Corridor
-from railcap.reporting.views.diagram import compressed, traffic
+from railcap.reporting.views.diagram import compressed, late, traffic
 from railcap.reporting.views.diagram.chart import diagram
 from railcap.reporting.views.diagram.traffic import TimeRange
-from ui import downloads, parts
+from ui import downloads, late_train, parts
 from ui.corridor import choose_corridor
 from ui.view import View, current
 
@@ -33,6 +33,7 @@ def show(view: View) -> None:
         parts.notice("diagram.no_blocking_times")
     legs = traffic.legs(view, corridor)
     shown = traffic.within(legs, span)
+    followed = late_train.choose(view, shown)
     conflicts = traffic.conflicts(view, corridor, span, legs)
     parts.say(
         "diagram.summary",
@@ -41,7 +42,16 @@ def show(view: View) -> None:
         doubts=conflicts.filter(certainty="doubt").height,
     )
     boxes = {name: traffic.within(rows, span) for name, rows in layers.items()}
-    chart = diagram(view.language, corridor, span, shown, layers=boxes, conflicts=conflicts)
+    chart = diagram(
+        view.language,
+        corridor,
+        span,
+        shown,
+        layers=boxes,
+        conflicts=conflicts,
+        extra=None if followed is None else late.paths(followed),
+        extra_key="late.path",
+    )
     parts.chart(chart, "diagram")
     downloads.of_corridor(corridor, "graph", "timetable", "headways")
     parts.note("diagram.note")
@@ -50,6 +60,9 @@ def show(view: View) -> None:
         - corridor.links["length_source"].is_in(["declared", "mapped"]).sum()
     ):
         parts.note("diagram.lengths", some=guessed, total=corridor.links.height)
+
+    if followed is not None:
+        late_train.explain(followed)
 
     parts.heading("diagram.conflicts")
     parts.note("diagram.conflicts_note")

@@ -195,3 +195,15 @@ def test_a_window_without_trains_still_draws_the_sheet(visit):
     app = visit(window="pm_peak", layer="both")
     assert len(app.get("plotly_chart")) == 1
     assert "No train enters" in app.info[-1].value
+
+
+def test_one_late_train_is_followed(visit):
+    """11 leaves 30 minutes late, just ahead of 13, which is held for the headway."""
+    app = visit(window="am_peak", corridor="Apart", late_train="11", late_by="30")
+    late = app.dataframe[0].value
+    assert late["train"].tolist() == ["11", "13"]
+    assert late["greatest_delay_min"][0] == 30
+    assert 0 < late["greatest_delay_min"][1] < 10
+    figure = json.loads(app.get("plotly_chart")[0].proto.spec)
+    drawn = next(own for own in figure["data"] if own.get("name") == "as it would run")
+    assert drawn["x"][0] == at(6, 30)

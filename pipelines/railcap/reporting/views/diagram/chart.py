@@ -50,10 +50,12 @@ def diagram(
     layers: Mapping[str, pl.DataFrame] | None = None,
     conflicts: pl.DataFrame | None = None,
     extra: pl.DataFrame | None = None,
+    extra_key: str = "diagram.extra",
 ) -> go.Figure:
     """`legs`, `layers` and `conflicts` come from `traffic`, already cut to the span.
 
     `extra` paths are highlighted: rows of path, point, arrival_s and departure_s in running order.
+    `extra_key` is the text of their legend.
     """
     chart = sheet(language, corridor, span)
     for name, boxes in (layers or {}).items():
@@ -65,7 +67,7 @@ def diagram(
     ]
     if extra is not None and extra.height:
         added = traffic.extra_legs(extra, corridor, span)
-        drawn.append((language.text("diagram.extra"), charts.ORANGE, 4, added))
+        drawn.append((language.text(extra_key), charts.ORANGE, 4, added))
     drawn = [group for group in drawn if group[-1].height]
     for name, colour, width, rows in drawn:
         _add_paths(chart, name, {"color": colour, "width": width}, rows)

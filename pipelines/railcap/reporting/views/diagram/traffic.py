@@ -211,11 +211,13 @@ def within(rows: pl.DataFrame, span: TimeRange) -> pl.DataFrame:
 def extra_legs(paths: pl.DataFrame, corridor: Corridor, span: TimeRange) -> pl.DataFrame:
     """As `legs`, for rows of path, point, arrival_s and departure_s in running order.
 
-    A path may leave points out. Those off the corridor are passed over.
+    A path may leave points out. Those off the corridor are passed over. It is labelled with its
+    `train`, if the rows have that column.
     """
     at = corridor.points.select("point", "km")
     calls = paths.filter(pl.col("point").is_in(corridor.path)).select(
         train_id=pl.col("path").cast(pl.String),
+        train=pl.col("train" if "train" in paths.columns else "path").cast(pl.String),
         seq=pl.int_range(pl.len()).over("path"),
         from_point="point",
         since_s=pl.coalesce("arrival_s", "departure_s"),
@@ -232,7 +234,6 @@ def extra_legs(paths: pl.DataFrame, corridor: Corridor, span: TimeRange) -> pl.D
         .sort("train_id", "seq", (pl.col("to_km") - pl.col("from_km")).abs(), "from_km")
         .unique(["train_id", "seq"], keep="first", maintain_order=True)
         .with_columns(
-            train="train_id",
             category=pl.lit(None, pl.String),
             from_interpolated=False,
             to_interpolated=False,
