@@ -31,7 +31,7 @@ Progress = Callable[[str, int, int], None]
 # What the optimiser reads, with all that these are built from.
 _READ = (
     *("settings", "scenarios", "line_plans", "connections", "trains", "conflicts", "fleet"),
-    "demand_journeys",
+    *("demand_journeys", "section_occupancy"),
 )
 # The tables of so many drafts are kept.
 _KEPT_DRAFTS = 6

@@ -19,7 +19,7 @@ _KEYS: dict[str, tuple[set[str], set[str]]] = {
     "add_line": ({"plan"}, set()),
     "remove_line": (set(), _TRAINS),
     "shift_line": ({"minutes"}, _TRAINS),
-    "skip_stops": ({"stops"}, _TRAINS),
+    "skip_stops": ({"stops"}, _TRAINS | {"headway_class"}),
     "add_stops": ({"stops"}, _TRAINS | {"dwell_s"}),
     "close_stops": ({"stops"}, set()),
     "change_vehicle": ({"vehicle"}, _TRAINS | {"units"}),
@@ -46,6 +46,7 @@ class Edit(Section):
     minutes: Annotated[float, Field(ge=-720, le=720)] | None = None
     stops: Texts = []
     dwell_s: Annotated[int, Field(ge=0, le=3600)] = 30
+    headway_class: str | None = None
     vehicle: str | None = None
     units: Annotated[int, Field(ge=1)] | None = None
 

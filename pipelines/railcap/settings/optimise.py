@@ -2,12 +2,26 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from railcap.settings.base import NotNegative, Section, Texts
 
 _Minutes = Annotated[float, Field(ge=0, le=720)]
 _Minute = Annotated[float, Field(ge=0, lt=60)]
+
+
+class SkipSettings(Section):
+    """Stops that one of these lines, by default any free one, may pass all together."""
+
+    stops: Annotated[Texts, Field(min_length=1)]
+    line: Texts = []
+    headway_class: str | None = None
+
+
+def _as_skips(value: object) -> object:
+    """A stop's name, or a list of names, stands for a table with only `stops`."""
+    items = value if isinstance(value, list) else [value]
+    return [item if isinstance(item, dict | SkipSettings) else {"stops": item} for item in items]
 
 
 class OptimiseSettings(Section):
@@ -19,13 +33,16 @@ class OptimiseSettings(Section):
     max_shift_min: _Minutes | dict[str, _Minutes] | None = None
     # None stands for `line_plans.max_wait_min`.
     max_wait_min: _Minutes | None = None
-    skip: Texts = []
+    skip: Annotated[list[SkipSettings], BeforeValidator(_as_skips)] = []
     max_skips: Annotated[int, Field(ge=0)] = 1
+    pair_at: Texts = []
+    hub_dwell_s: Annotated[int, Field(ge=0, le=3600)] = 60
 
     even: list[Texts] = []
     symmetry_minute: _Minute | None = None
     tolerance_min: _Minutes = 1
     nodes: dict[str, _Minute] = {}
+    within_capacity: list[tuple[str, str]] = []
 
     unit_weight: NotNegative = 0.05
     train_weight: NotNegative = 0.0001

@@ -18,6 +18,7 @@ class Change:
     stops: dict[str, int | None] = field(default_factory=dict)
     vehicle: str | None = None
     units: int | None = None
+    headway_class: str | None = None
     on_faster_line: bool = False
 
     @property

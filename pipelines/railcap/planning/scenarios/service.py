@@ -102,7 +102,7 @@ class _Service:
                 trains, on="train_id", how="anti", maintain_order="left"
             )
             return
-        change = Change(shift_s=round((edit.minutes or 0) * 60), units=edit.units)
+        change = Change(shift_s=round((edit.minutes or 0) * 60), units=edit.units, headway_class=edit.headway_class)
         if edit.vehicle:
             matcher = Matcher(
                 self._railway.vehicles["vehicle"], aliases=self._railway.settings.aliases
@@ -165,6 +165,7 @@ class _Service:
                 {
                     **train,
                     "vehicle": change.vehicle or train["vehicle"],
+                    "headway_class": change.headway_class or train["headway_class"],
                     "units": change.units or train["units"],
                     "times_source": source,
                 }

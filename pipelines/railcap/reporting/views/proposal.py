@@ -34,7 +34,8 @@ def service_rows(proposal: Proposal, language: Language) -> list[list[str]]:
 
     def row(own: Retimed) -> list[str]:
         waits = ", ".join(f"{point} {minutes(wait_s)}" for point, wait_s in own.waits_s.items())
-        changes = (" → ".join(map(minutes, pair)) for pair in (own.departure_s, own.journey_s))
+        timings = filter(None, (own.before, own.after))
+        changes = (" → ".join(map(minutes, pair)) for pair in zip(*timings, strict=True))
         return [
             own.line,
             f"{own.origin} → {own.destination}",
@@ -53,7 +54,9 @@ def service_headers(language: Language) -> list[str]:
 
 def remarks(proposal: Proposal, language: Language) -> Iterator[str]:
     for skip in proposal.skips:
-        yield language.text("proposal.skips", **skip._asdict())
+        yield language.text("proposal.skips", line=skip.line, points=skip.points)
+    for own in proposal.pairings:
+        yield language.text("proposal.pairs", one=own.lines[0], other=own.lines[1], hub=own.hub)
     name = "train_min" if proposal.after.passenger_min is None else "passenger_min"
     aim = language.text(f"proposal.aim.{name}")
     if proposal.gap is None:

@@ -42,7 +42,8 @@ def least_passenger_minutes(market: Market, journeys: pl.DataFrame) -> float:
     settings = market.settings
     window_min = settings.windows[settings.service_window].length_s / 60
     leaving, coming = _Useful(market, 1), _Useful(market, -1)
-    minutes = []
+    unrouted = journeys.filter(pl.col("status") != "routed")["commuters"]
+    minutes = [*unrouted * settings.demand.max_journey_min]
     for row in journeys.filter(status="routed").to_dicts():
         ends = row["origin"], row["destination"]
         most = max(min(leaving.trains(*ends), coming.trains(*ends[::-1])), row["connections"])

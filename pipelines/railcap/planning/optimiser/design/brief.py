@@ -8,7 +8,7 @@ import polars as pl
 
 from railcap.findings import InputError, Log
 from railcap.names import Matcher
-from railcap.phrases import phrase
+from railcap.phrases import Phrase, phrase
 from railcap.planning.scenarios.railway import Railway
 from railcap.settings import Settings
 from railcap.settings.edits import Edit
@@ -31,12 +31,16 @@ class Draft:
 
 @dataclass(frozen=True)
 class Brief:
-    """`base` is the scenario to improve. `judge` gives the tables that a draft would have."""
+    """`base` is the scenario to improve. `judge` gives the tables that a draft would have.
+
+    `joined` has, for a line made of two, the line whose settings it takes.
+    """
 
     base: Tables
     judge: Callable[[Draft], Tables]
     settings: Settings
     log: Log = field(default_factory=Log)
+    joined: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def draft(self) -> Draft:
@@ -53,7 +57,7 @@ class Brief:
         return Railway(settings=self.settings, **{name: tables(name) for name in names})
 
     def is_free(self, line: str, *, by_default: bool) -> bool:
-        options = self.settings.optimise
+        options, line = self.settings.optimise, self.joined.get(line, line)
         if line in self.lines(options.fixed, "fixed"):
             return False
         return by_default if options.free is None else line in self.lines(options.free, "free")
@@ -62,9 +66,8 @@ class Brief:
         """How far the line's departures may move either way. None if the settings do not say."""
         limit = self.settings.optimise.max_shift_min
         if isinstance(limit, dict):
-            limit = dict(zip(self.lines(limit, "max_shift_min"), limit.values(), strict=True)).get(
-                line
-            )
+            by_line = dict(zip(self.lines(limit, "max_shift_min"), limit.values(), strict=True))
+            limit = by_line.get(self.joined.get(line, line))
         return None if limit is None else round(limit * 60)
 
     def lines(self, names: Iterable[str], key: str) -> list[str]:
@@ -83,12 +86,13 @@ class Brief:
         return self.railway(self.base).matcher
 
 
+def bad_setting(key: str, cause: Phrase) -> InputError:
+    setting = f"optimise.{key}"
+    return InputError.of("bad_settings.value", setting=setting, cause=cause, file=SETTINGS_FILE)
+
+
 def _known(matcher: Matcher, name: str, key: str) -> str:
     if (found := matcher.find(name)) is None:
-        raise InputError.of(
-            "bad_settings.value",
-            setting=f"optimise.{key}",
-            cause=phrase("optimise.unknown_name", name=name, hint=matcher.hint(name)),
-            file=SETTINGS_FILE,
-        )
+        hint = matcher.hint(name)
+        raise bad_setting(key, phrase("optimise.unknown_name", name=name, hint=hint))
     return found

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from railcap.planning.comparison.travel_time import passenger_time, train_minutes
-from railcap.planning.optimiser.design.brief import Brief, Tables
+from railcap.planning.optimiser.design.brief import Brief, Tables, bad_setting
+from railcap.findings import InputError
+from railcap.phrases import phrase
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,29 @@ def figures_of(brief: Brief, tables: Tables, free: Collection[str]) -> Figures:
     return Figures(
         *(passengers or (None, None)),
         train_minutes(tables("trains")),
-        int(tables("fleet")["units"].sum()),
+        units_of(tables),
         conflicts_of(tables, free).height,
     )
+
+
+def units_of(tables: Tables) -> int:
+    return int(tables("fleet")["units"].sum())
+
+
+def overload(brief: Brief, tables: Tables) -> InputError | None:
+    """The refusal to give if a section of `optimise.within_capacity` has too many trains."""
+    for ends in brief.settings.optimise.within_capacity:
+        start, end = brief.points(ends, "within_capacity")
+        tracks = tables("section_occupancy").filter(
+            (pl.col("from_point") == start) & (pl.col("to_point") == end)
+            | pl.col("both_directions") & (pl.col("from_point") == end) & (pl.col("to_point") == start),
+            window_name=brief.settings.service_window,
+        )
+        if tracks.is_empty():
+            raise bad_setting("within_capacity", phrase("optimise.no_section", start=start, end=end))
+        for row in tracks.filter(pl.col("reserve") < 0).to_dicts():
+            return InputError.of("no_timetable_fits.capacity", **row)
+    return None
 
 
 def aim_minutes(brief: Brief, tables: Tables) -> float:

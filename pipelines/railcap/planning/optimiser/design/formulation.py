@@ -38,6 +38,7 @@ class Movable:
         self.services = [service for own in self._sources for service in own.services]
         if not self.services:
             raise InputError.of("nothing_to_optimise")
+        self.trains = [train for service in self.services for train in service.trains]
 
     def moved(self, moves: Sequence[Move]) -> Draft:
         draft, rest = self._draft, iter(moves)

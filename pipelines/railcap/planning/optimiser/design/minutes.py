@@ -13,7 +13,7 @@ from railcap.phrases import phrase
 from railcap.planning.optimiser.design import bounds
 from railcap.planning.optimiser.design.brief import Brief, Draft, Tables
 from railcap.planning.optimiser.design.explanation import explained
-from railcap.planning.optimiser.design.figures import aim_minutes, conflicts_of
+from railcap.planning.optimiser.design.figures import aim_minutes, conflicts_of, overload, units_of
 from railcap.planning.optimiser.design.formulation import Formulation, Movable, formulate
 from railcap.planning.optimiser.design.model import CLOCK, need, ticks_up
 from railcap.planning.optimiser.design.polish import polish
@@ -71,21 +71,33 @@ class Found:
     def aim(self) -> float:
         return aim_minutes(self.brief, self.tables)
 
+    @cached_property
+    def cost(self) -> float:
+        """The main aim and the units: what one draft is set against another by."""
+        return self.aim + self.brief.settings.optimise.unit_weight * units_of(self.tables)
+
+    @property
+    def least_aim(self) -> float:
+        """No timetable of its draft has a lower main aim."""
+        least = self.aim
+        if market := self.formulation.market:
+            least = bounds.least_passenger_minutes(market, self.tables("demand_journeys"))
+        return least - max(self.over_floor - self.proved, 0)
+
     @property
     def conflicts(self) -> pl.DataFrame:
         """Those that involve a free train, and that other minutes could mend."""
-        services = self.formulation.movable.services
-        return conflicts_of(self.tables, [train for own in services for train in own.trains])
+        return conflicts_of(self.tables, self.formulation.movable.trains)
 
 
-def best_minutes(brief: Brief, draft: Draft, effort: Effort, share: float = 1) -> Found:
+def best_minutes(brief: Brief, draft: Draft, effort: Effort, share: float = 1, start: Sequence[Move] | None = None) -> Found:
     """Takes that share of the time left. Raises `InputError`, such as `NothingFitsError`.
 
     Trains first wait only at their stops. Then, if that could be bettered, also where they pass.
     """
     movable = Movable(brief, draft)
     plain = formulate(brief, movable)
-    start = [service.present for service in movable.services]
+    start = start or [service.present for service in movable.services]
     if not plain.could_stop:
         return _solved(brief, plain, start, effort, share)
     found = None
@@ -99,7 +111,7 @@ def best_minutes(brief: Brief, draft: Draft, effort: Effort, share: float = 1) -
         if found is None:
             raise
         return replace(found, proved=0)
-    if found is None or stopping.aim < found.aim:
+    if found is None or stopping.cost < found.cost:
         return stopping
     return replace(found, proved=min(found.proved, stopping.proved))
 
@@ -159,7 +171,8 @@ def finished(found: Found, effort: Effort) -> Found:
     brief, formulation = found.brief, found.formulation
     if not effort.was_interrupted:
         polished = replace(found, times=polish(formulation, found.times, brief.settings.optimise))
-        if polished.conflicts.is_empty() and not _is_worse(polished, found):
+        is_sound = polished.conflicts.is_empty() and not overload(brief, polished.tables)
+        if is_sound and not _is_worse(polished, found):
             return polished
     best = found
     for _ in range(_MOST_REPAIRS):

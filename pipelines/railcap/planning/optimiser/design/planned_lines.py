@@ -17,7 +17,7 @@ from railcap.tables.line_plans import LINE_PLANS
 
 
 @dataclass(frozen=True)
-class _Direction:
+class Direction:
     """`prefix` begins the names of its columns."""
 
     plan: LinePlan
@@ -28,15 +28,19 @@ class _Direction:
     crossings: frozenset[str] | None
 
     @property
+    def key(self) -> object:
+        return self.plan.row["position"], self.prefix, self.course.points
+
+    @property
     def starts_s(self) -> list[int]:
         return starts_s(self.plan, self.way, self.minute_s)
 
     def cells(self, move: Move) -> Row:
-        waits = (f"{point} {_minutes(seconds)}" for point, seconds in move.waits_s.items())
+        waits = (f"{point} {in_minutes(seconds)}" for point, seconds in move.waits_s.items())
         cells: Row = {f"{self.prefix}waits": " | ".join(waits) or "none"}
         if period_s := self.plan.period_s:
             minute_s = (self.minute_s + move.shift_s) % period_s
-            cells[f"{self.prefix}minute"] = _minutes(minute_s) if self.prefix else minute_s / 60
+            cells[f"{self.prefix}minute"] = in_minutes(minute_s) if self.prefix else minute_s / 60
             starts = [start + move.shift_s for start in self.starts_s]
             if not _gives(self.plan, self.way.hours, minute_s, starts):
                 cells[f"{self.prefix}hours"] = _hours_of(starts, period_s)
@@ -50,13 +54,11 @@ class PlannedLines:
     """
 
     def __init__(self, brief: Brief, draft: Draft) -> None:
-        self._directions = list(_directions(brief, draft))
-        still = [Move()] * len(self._directions)
-        unhindered = brief.judge(self._written(draft, still))
+        self._directions = list(directions(brief, draft))
+        unhindered = _unhindered(brief, draft, self._directions)
         trains = [_trains(own, unhindered) for own in self._directions]
-        # Edits that were added since must not pass for waits.
-        before = brief.judge(self._written(replace(draft, edits=()), still))
-        self._present = [_present(own, before, brief.base) for own in trains]
+        present = _present_moves(brief)
+        self._present = [present.get(own.key, Move()) for own in self._directions]
         self._free = [
             at
             for at, own in enumerate(self._directions)
@@ -69,22 +71,34 @@ class PlannedLines:
 
     def moved(self, draft: Draft, moves: Sequence[Move]) -> Draft:
         chosen = dict(zip(self._free, moves, strict=True))
-        return self._written(draft, [chosen.get(*own) for own in enumerate(self._present)])
-
-    def _written(self, draft: Draft, moves: Sequence[Move]) -> Draft:
-        """A row's number becomes its position, by which its trains can be told."""
-        rows = {
-            row["position"]: row | {"row_number": row["position"]} for row in draft.plans.to_dicts()
-        }
-        for own, move in zip(self._directions, moves, strict=True):
-            row, cells = rows[own.plan.row["position"]], own.cells(move)
-            if "hours" in cells and own.plan.back.runs and row["return_hours"] is None:
-                row["return_hours"] = row["hours"] or "0:00-24:00"
-            row |= cells
-        return replace(draft, plans=LINE_PLANS.rows(rows.values()))
+        every = [chosen.get(at, present) for at, present in enumerate(self._present)]
+        return _written(draft, self._directions, every)
 
 
-def _directions(brief: Brief, draft: Draft) -> Iterator[_Direction]:
+def _written(draft: Draft, ways: Sequence[Direction], moves: Sequence[Move]) -> Draft:
+    """A row's number becomes its position, by which its trains can be told."""
+    rows = {row["position"]: row | {"row_number": row["position"]} for row in draft.plans.to_dicts()}
+    for own, move in zip(ways, moves, strict=True):
+        row, cells = rows[own.plan.row["position"]], own.cells(move)
+        if "hours" in cells and own.plan.back.runs and row["return_hours"] is None:
+            row["return_hours"] = row["hours"] or "0:00-24:00"
+        row |= cells
+    return replace(draft, plans=LINE_PLANS.rows(rows.values()))
+
+
+def _unhindered(brief: Brief, draft: Draft, ways: Sequence[Direction]) -> Tables:
+    """The draft's tables if no planned train waits."""
+    return brief.judge(_written(draft, ways, [Move()] * len(ways)))
+
+
+def _present_moves(brief: Brief) -> dict[object, Move]:
+    """The waits of the base scenario, by each direction's key."""
+    ways = list(directions(brief, brief.draft))
+    tables = _unhindered(brief, brief.draft, ways)
+    return {own.key: _present(_trains(own, tables), tables, brief.base) for own in ways}
+
+
+def directions(brief: Brief, draft: Draft) -> Iterator[Direction]:
     if draft.plans.is_empty():
         return
     railway = brief.railway(brief.base)
@@ -94,9 +108,9 @@ def _directions(brief: Brief, draft: Draft) -> Iterator[_Direction]:
         crossings = None if named is None else frozenset(named)
         out_s, back_s = minutes_s(plan, out)
         if plan.out.runs:
-            yield _Direction(plan, plan.out, "", out, out_s, crossings)
+            yield Direction(plan, plan.out, "", out, out_s, crossings)
         if plan.back.runs:
-            yield _Direction(plan, plan.back, "return_", back, back_s, crossings)
+            yield Direction(plan, plan.back, "return_", back, back_s, crossings)
 
 
 def _may_move(plan: LinePlan, brief: Brief) -> bool:
@@ -109,7 +123,7 @@ def _may_move(plan: LinePlan, brief: Brief) -> bool:
     return False
 
 
-def _trains(direction: _Direction, tables: Tables) -> tuple[str, ...]:
+def _trains(direction: Direction, tables: Tables) -> tuple[str, ...]:
     """The row's trains that run its way. Its two directions differ in their numbers' parity."""
     row = direction.plan.row
     own = tables("service_trains").filter(
@@ -138,7 +152,6 @@ def _calls(train: str, tables: Tables) -> list[Row]:
 
 
 def _present(trains: Sequence[str], unhindered: Tables, base: Tables) -> Move:
-    """The waits that the base scenario gives the trains."""
     waits_s = {}
     for train in trains[:1]:
         for least, now in zip(_calls(train, unhindered), _calls(train, base), strict=False):
@@ -150,7 +163,7 @@ def _present(trains: Sequence[str], unhindered: Tables, base: Tables) -> Move:
 
 
 def _service(
-    direction: _Direction, trains: tuple[str, ...], present: Move, tables: Tables, brief: Brief
+    direction: Direction, trains: tuple[str, ...], present: Move, tables: Tables, brief: Brief
 ) -> Service:
     line, period_s = direction.plan.row["line"], direction.plan.period_s or DAY_S
     limit_s = brief.max_shift_s(line)
@@ -194,5 +207,5 @@ def _hours_of(starts: Sequence[int], period_s: int) -> str:
     return " | ".join("-".join(format_hms(time)[:-3] for time in span) for span in ends)
 
 
-def _minutes(seconds: int) -> str:
+def in_minutes(seconds: int) -> str:
     return f"{seconds / 60:.3f}".rstrip("0").rstrip(".")
