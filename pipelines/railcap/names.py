@@ -25,9 +25,14 @@ _SHORT = {
 
 def words(name: str) -> list[str]:
     """The words of a name, without case, accents or punctuation."""
+    return list(_words(name))
+
+
+@lru_cache(maxsize=100_000)
+def _words(name: str) -> tuple[str, ...]:
     decomposed = unicodedata.normalize("NFKD", name.casefold().translate(_LETTERS))
     bare = "".join(char for char in decomposed if not unicodedata.combining(char))
-    return re.findall(r"[^\W_]+", bare)
+    return tuple(re.findall(r"[^\W_]+", bare))
 
 
 @lru_cache(maxsize=100_000)

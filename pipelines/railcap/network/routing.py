@@ -139,18 +139,21 @@ def _leave_out(
 def _merge_repeats(calls: pl.DataFrame) -> pl.DataFrame:
     """Calls in a row at one point, such as two of its platforms, are one call."""
     repeats = _continues() & (pl.col("point") == pl.col("point").shift())
-    if not calls.select(repeats.any()).item():
+    is_repeat = calls.select(repeats).to_series()
+    if not is_repeat.any():
         return calls
+    is_last = ~is_repeat.shift(-1, fill_value=False)
     merged = (
-        calls.with_columns(visit=(~repeats).cum_sum())
-        .with_columns(
-            pl.col("arrival_s").min().over("visit"),
-            pl.col("departure_s").max().over("visit"),
-            pl.col(STOP_FLAGS).any().over("visit"),
-        )
-        .filter(pl.col("visit").is_last_distinct())
+        calls.with_columns(visit=(~is_repeat).cum_sum() - 1)
+        .filter(is_repeat | ~is_last)
+        .group_by("visit")
+        .agg(pl.min("arrival_s"), pl.max("departure_s"), pl.col(STOP_FLAGS).any())
+        .sort("visit")
     )
-    return merged.drop("visit")
+    visits = calls.filter(is_last)
+    return visits.with_columns(
+        visits[own.name].clone().scatter(merged["visit"], own) for own in merged.drop("visit")
+    )
 
 
 def _add_passed_points(calls: pl.DataFrame, graph: Graph) -> pl.DataFrame:
