@@ -34,6 +34,11 @@ CELL_COLUMNS = (
     "headway_source",
     "tracks_source",
 )
+_PASSAGE = ("train", "category", "section", "entry_s")
+TRAIN_COLUMNS = {
+    "causing": (*_PASSAGE, "caused_min", "headway_source"),
+    "suffering": (*_PASSAGE, "suffered_min", "timetable_min", "main_cause_train", "headway_source"),
+}
 
 
 def totals(line: str = "") -> Query:
@@ -52,7 +57,7 @@ def cells(line: str = "") -> Query:
 
 def trains(line: str = "", *, causing: bool) -> Query:
     """Each train on each track that it enters in the window, by the delay it causes or suffers."""
-    return query("delays/causing" if causing else "delays/suffering", line=line)
+    return query("delays/trains", line=line, causing=causing)
 
 
 def heat_map(language: Language, shown: pl.DataFrame, rows: pl.DataFrame) -> go.Figure:

@@ -1,3 +1,4 @@
+-- Ranked by the delay that they cause, or without $causing by what they suffer.
 with section_facts as (
     select
         scenario,
@@ -11,6 +12,7 @@ select
     category,
     track_name(from_point, to_point, both_directions) as section,
     entry_s,
+    caused_min,
     suffered_min,
     timetable_min,
     main_cause_train,
@@ -22,9 +24,10 @@ inner join windows on in_window(entry_s, start_s, length_s)
 where
     scenario = $scenario
     and window_name = $window
-    and suffered_min > 0
+    and if($causing, caused_min, suffered_min) > 0
     and ($line = '' or section_id in (
         select section_id from line_sections
         where scenario = $scenario and line = $line
     ))
-order by more_tracks_suspected asc, suffered_min desc, train_id asc, seq asc
+order by
+    more_tracks_suspected asc, if($causing, caused_min, suffered_min) desc, train_id asc, seq asc
