@@ -24,7 +24,7 @@ def show(before: tuple[Result, str], after: tuple[Result, str], name: str = "com
         parts.heading("comparison.chart")
         parts.chart(comparison.change_chart(language, changed), name)
 
-    tables = comparison.tables(found)
+    tables = comparison.tables(found, language)
     tabs = st.tabs([language.text(f"comparison.table.{table}") for table in tables])
     for tab, (table, rows) in zip(tabs, tables.items(), strict=True):
         with tab:

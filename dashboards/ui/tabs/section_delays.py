@@ -38,4 +38,6 @@ def show(view: View) -> None:
 
     for name, columns in delays.TRAIN_COLUMNS.items():
         parts.heading(f"delays.{name}")
-        parts.table(delays.trains(line, causing=name == "causing"), f"{view.window}-{name}", columns)
+        parts.table(
+            delays.trains(line, causing=name == "causing"), f"{view.window}-{name}", columns
+        )

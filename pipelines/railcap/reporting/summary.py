@@ -10,6 +10,7 @@ from rich.text import Text
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
 from railcap.reporting.shared.ranges import has_range, range_text
+from railcap.reporting.views import punctuality
 from railcap.selection import Selection
 from railcap.warehouse import Result
 
@@ -90,9 +91,27 @@ def _facts(selection: Selection) -> Iterator[RenderableType]:
         )
 
 
+def _punctuality(selection: Selection) -> Iterator[RenderableType]:
+    english = Language()
+    said = punctuality.answer(selection, english)
+    if selection.has("observed_totals"):
+        said += punctuality.trust(selection, english)
+    if said:
+        words = " ".join(english.text(key, **values) for key, values in said)
+        yield Text("\n" + words.replace("**", ""))
+    yield from text_table(
+        ["Lines with most late arrivals", "Arrivals", "On time", "Mean delay [min]"],
+        ["", ",", ".0%", ".1f"],
+        selection.rows(punctuality.observed("line"), _SHOWN)
+        .select("observed_group", "arrivals", "on_time_share", "mean_delay_min")
+        .iter_rows(),
+    )
+
+
 def _scenario(selection: Selection) -> Iterator[RenderableType]:
     yield from _busiest(selection)
     yield from _facts(selection)
+    yield from _punctuality(selection)
     yield from text_table(
         [
             "Strongest relations",

@@ -26,10 +26,16 @@ class Punctuality:
 
 def punctuality_changes(before: Selection, after: Selection) -> Punctuality | None:
     days = [own.table("simulated_days") for own in (before, after)]
-    totals = [own.table("punctuality_totals").filter(pl.col("arrivals") > 0) for own in (before, after)]
+    totals = [
+        own.table("punctuality_totals").filter(pl.col("arrivals") > 0) for own in (before, after)
+    ]
     if any(rows.is_empty() for rows in (*days, *totals)):
         return None
-    sides = {"before": mean_figures(days[0]), "after": mean_figures(days[1]), "change": change(*days)}
+    sides = {
+        "before": mean_figures(days[0]),
+        "after": mean_figures(days[1]),
+        "change": change(*days),
+    }
     rows = [
         [name, *(means[name + end].item() for means in sides.values() for end in _ENDS)]
         for name in DAY_FIGURES

@@ -10,6 +10,7 @@ from railcap.clock import in_window
 from railcap.findings import InputError
 from railcap.planning.comparison.money import Money, fleet_of, money_changes
 from railcap.planning.comparison.passengers import Passengers, crowding_changes, passenger_changes
+from railcap.planning.comparison.punctuality import Punctuality, punctuality_changes
 from railcap.planning.comparison.sections import section_changes
 from railcap.planning.comparison.stops import stop_changes
 from railcap.planning.comparison.travel_time import passenger_time, train_minutes
@@ -45,6 +46,8 @@ class Comparison:
     crowding: pl.DataFrame | None
     # None where a result has no yearly figures.
     money: Money | None
+    # None where a result has no simulated days.
+    punctuality: Punctuality | None
 
 
 def compare(
@@ -99,6 +102,7 @@ def compare(
         passengers,
         crowding_changes(old, new),
         money,
+        punctuality_changes(old, new),
     )
 
 

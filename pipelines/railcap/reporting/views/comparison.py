@@ -12,7 +12,7 @@ from railcap.arithmetic import round_half_up
 from railcap.planning.comparison.scenarios import Comparison
 from railcap.reporting.shared.language import Language
 from railcap.reporting.summary import text_table
-from railcap.reporting.views import money
+from railcap.reporting.views import money, punctuality_changes
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -40,6 +40,7 @@ _COLUMNS = {
 }  # fmt: skip
 _PRINTED = {
     "sections": 5,
+    "punctuality": 4,
     "stops": 12,
     "passengers": 6,
     "crowding": 6,
@@ -59,11 +60,12 @@ def totals(found: Comparison) -> pl.DataFrame:
     )
 
 
-def tables(found: Comparison) -> dict[str, pl.DataFrame]:
+def tables(found: Comparison, language: Language) -> dict[str, pl.DataFrame]:
     """The tables that have rows, with their columns as they are shown."""
     frames = {
         "totals": totals(found),
         "sections": found.sections,
+        "punctuality": found.punctuality and punctuality_changes.table(found.punctuality, language),
         "stops": found.stops,
         "journeys": found.journeys,
         "passengers": found.passengers.relations if found.passengers else None,
@@ -113,6 +115,8 @@ def headlines(found: Comparison, language: Language) -> list[Sentence]:
     said.append(("conflicts", figures("conflicts", "doubts")))
     if is_known("knock_on"):
         said.append(("knock_on", figures("knock_on")))
+    if found.punctuality:
+        said += punctuality_changes.sentences(found.punctuality, language)
     if found.journeys is not None:
         routes = {
             f"{kind}{suffix}": value
@@ -201,6 +205,8 @@ def cautions(found: Comparison) -> list[Sentence]:
             said.append((key, {"before": before, "after": after}))
     if any(outside := found.totals["outside_units"]):
         said.append(("outside_units", {"before": outside[0], "after": outside[1]}))
+    if found.punctuality:
+        said += punctuality_changes.cautions(found.punctuality)
     if found.money:
         said += money.cautions(found.money)
     return [(f"comparison.caution.{key}", values) for key, values in said]
@@ -269,7 +275,7 @@ def describe(found: Comparison, before: str, after: str) -> Iterator[RenderableT
     yield Text(f"From {before} to {after}, in {found.window}", "bold")
     for key, values in headlines(found, language):
         yield Text("- " + language.text(key, **values))
-    shown = tables(found) | {"sections": _as_printed(changed_sections(found))}
+    shown = tables(found, language) | {"sections": _as_printed(changed_sections(found))}
     for name, width in _PRINTED.items():
         if name not in shown:
             continue

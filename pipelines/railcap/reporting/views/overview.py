@@ -7,6 +7,7 @@ from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
 from railcap.reporting.shared.ranges import has_range
 from railcap.reporting.views import delays, needs, occupancy, relations, stations
+from railcap.reporting.views.punctuality import answer as on_time
 from railcap.selection import Selection
 from railcap.tables.loads import PASSENGER_SOURCES
 
@@ -95,9 +96,9 @@ def punctuality(selection: Selection, language: Language) -> list[Sentence]:
     if not selection.has("trains"):
         return [("overview.line.no_input", {})]
     worst = selection.rows(delays.tracks(""), 1).to_dicts()
-    return [("overview.on_time.worst", _cells(language, row)) for row in worst] or [
-        ("occupancy.no_trains", {})
-    ]
+    said = on_time(selection, language)
+    said += [("overview.on_time.worst", _cells(language, row)) for row in worst]
+    return said or [("occupancy.no_trains", {})]
 
 
 def alternatives(selection: Selection, _: Language) -> list[Sentence]:

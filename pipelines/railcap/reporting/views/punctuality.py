@@ -60,7 +60,9 @@ def answer(selection: Selection, language: Language) -> list[Sentence]:
         said.append((f"punctuality.simulated.{row['delays_source']}", {"share": share, **limit}))
     for row in selection.rows(observed("network")).to_dicts():
         share = language.percent(row["on_time_share"])
-        said.append(("punctuality.observed", {"share": share, "days": row["recorded_days"], **limit}))
+        said.append(
+            ("punctuality.observed", {"share": share, "days": row["recorded_days"], **limit})
+        )
     return said
 
 

@@ -36,7 +36,10 @@ def table(found: Punctuality, language: Language) -> pl.DataFrame:
     """Each figure in words, with its interval in brackets."""
     return pl.DataFrame(
         {"day_figure": row["day_figure"]}
-        | {f"figure_{side}": _with_interval(row, side, language) for side in ("before", "after", "change")}
+        | {
+            f"figure_{side}": _with_interval(row, side, language)
+            for side in ("before", "after", "change")
+        }
         for row in found.figures.to_dicts()
     )
 
@@ -47,4 +50,8 @@ def _with_interval(row: Row, side: str, language: Language) -> str:
         None if row[side + end] is None else language.number(scale * row[side + end], decimals)
         for end in ("", "_low", "_high")
     )
-    return str(mean) if low is None else language.text("punctuality.interval", mean=mean, low=low, high=high)
+    return (
+        str(mean)
+        if low is None
+        else language.text("punctuality.interval", mean=mean, low=low, high=high)
+    )

@@ -12,7 +12,7 @@ from railcap.reporting.exports.request import Request
 from railcap.reporting.shared import captions, corridor
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
-from railcap.reporting.views import occupancy, relations
+from railcap.reporting.views import occupancy, punctuality, relations
 from railcap.reporting.views.diagram import traffic
 from railcap.selection import Query, Selection
 from railcap.tables import Row
@@ -54,6 +54,11 @@ def document(request: Request) -> bytes:
     if tightest.has("trains"):
         _listing(page, tightest, "conflicts", "report.conflicts", **tightest.one(_COUNTS))
         _train_graphs(page, tightest)
+    _listing(page, tightest, "punctuality", "report.punctuality_note")
+    for said in (punctuality.answer, punctuality.trust):
+        for key, values in said(tightest, page.language):
+            page.say(key, **values)
+    _listing(page, tightest, "observed", "punctuality.records_note")
     _listing(page, tightest, "delays", "report.delays_note")
     standard = request.result.query("from settings").row(0, named=True)
     _listing(page, tightest, "relations", "relations.intro", **standard)

@@ -8,7 +8,7 @@ from typing import Any
 
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
-from railcap.reporting.views import delays, findings, occupancy, relations
+from railcap.reporting.views import delays, findings, occupancy, punctuality, relations
 from railcap.reporting.views.loads import counted
 from railcap.selection import Query, Selection
 from railcap.tables import Row
@@ -83,6 +83,8 @@ LISTINGS = {
         ("section", "time_s", "first_train", "second_train", "conflict_kind", "certainty",
          "shortfall_min"),
     ),
+    "punctuality": Listing(punctuality.STATIONS, punctuality.STATION_COLUMNS),
+    "observed": Listing(punctuality.observed("line"), punctuality.OBSERVED_COLUMNS),
     "delays": Listing(
         delays.cells(),
         delays.CELL_COLUMNS,
