@@ -1,7 +1,7 @@
 select
     point,
-    from_train as arriving_train,
-    to_train as leaving_train,
+    from_train as feeder_train,
+    to_train as onward_train,
     arrival_s,
     spare_min as change_spare_min,
     missed_share
