@@ -137,3 +137,17 @@ def test_two_hourly_lines_count_their_hour_from_the_left_end(tmp_path, west, eas
         name = nodes[section[f"{left}NodeId"]]["fullName"]
         leaves[name] = offset + section[f"{left}Departure"]["time"]
     assert leaves == {west: 80, "Střed": 10}
+
+
+def test_the_return_leaves_when_the_rotations_say(tmp_path):
+    """Three minutes at B are too few to turn in, so a unit takes the train after next."""
+    trains = []
+    for h in range(6, 18):
+        trains += [f"1{h} Os: A {h}:05, B {h}:28", f"2{h} Os: B {h}:31, A {h}:54"]
+    study = write_study(tmp_path, {"timetables/a.csv": timetable(*trains)})
+    export(quick_result(study, *TABLES, "rotations"), tmp_path / "graph.json")
+    document = json.loads((tmp_path / "graph.json").read_text("utf-8"))
+    (section,) = document["trainrunSections"]
+    arrives, leaves = (section[e]["consecutiveTime"] for e in ("targetArrival", "targetDeparture"))
+    assert leaves - arrives == 63
+    assert document["metadata"]["trainrunCategories"][0]["minimalTurnaroundTime"] == 11

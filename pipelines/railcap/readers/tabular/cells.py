@@ -107,7 +107,10 @@ def degrees(text: pl.Series) -> pl.Series:
 
 
 def times(text: pl.Series, *, from_sheet: bool = False) -> pl.DataFrame:
-    """`seconds`; `passes` for `|` or a time in round brackets; `is_bad` for any other text."""
+    """`seconds`; `passes` for `|` or a time in round brackets; `is_bad` for any other text.
+
+    `on_request` is for a time with an x.
+    """
     bracketed = text.str.contains(r"^\(.*\)$")
     bare = text.str.replace(r"^\( ?(.*?) ?\)$", "$1")
     # An unformatted Excel time is a fraction of a day. Beside a 0.2535, 0.25 is one as well.
@@ -144,5 +147,6 @@ def times(text: pl.Series, *, from_sheet: bool = False) -> pl.DataFrame:
             is_bad=cell.is_not_null()
             & pl.col("seconds").is_null()
             & ~cell.str.contains(rf"{PASSES}|^[. ]+$|{NO_VALUE}"),
+            on_request=pl.col("seconds").is_not_null() & cell.str.contains("(?i)x"),
         )
     )

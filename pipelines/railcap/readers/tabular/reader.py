@@ -33,7 +33,8 @@ def read_rows(header: Header, settings: Settings, log: Log) -> pl.DataFrame:
     """Every column of the layout, with `file`, `row_number` and `is_faulty`.
 
     Each bad cell is reported as invalid. It becomes null and marks its row as faulty; a row that
-    is skipped, or unusable without it, is dropped. A time column `x` comes with a flag `x_passes`.
+    is skipped, or unusable without it, is dropped. A time column `t` comes with the flags
+    `t_passes` and `t_on_request`.
     """
     check_header(header, settings, log)
     found = {name: f"c{positions[0]}" for name, positions in header.found.items()}
@@ -63,7 +64,9 @@ def typed(text: pl.DataFrame, layout: Layout, separator: str | None, log: Log) -
             parsed = parsed.with_columns(fault=pl.coalesce("fault", fault))
         values = values.with_columns(parsed["value"].alias(column.stored_as or name))
         if column.kind == "time":
-            values = values.with_columns(parsed["passes"].alias(f"{name}_passes"))
+            values = values.with_columns(
+                parsed.select(pl.col("passes", "on_request").name.prefix(f"{name}_"))
+            )
         faults[name] = parsed["fault"]
     _add_schema_faults(values, layout, faults)
     return _without_faults(values, text, faults, layout, log)

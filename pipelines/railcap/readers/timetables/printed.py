@@ -31,7 +31,7 @@ _EVENT_SUFFIX = re.compile(
 )
 _MOST_LISTED = 20
 
-Cell = tuple[int | None, bool, bool]  # seconds, passes, is_bad
+Cell = tuple[int | None, bool, bool, bool]  # seconds, passes, is_bad, on_request
 
 
 @dataclass
@@ -183,7 +183,7 @@ def _read_block(block: _Block, parsed: dict[str, Cell], skipped: list[int], log:
             for at in filled.keys() & runs.keys():
                 _set_fact(runs[at], fact, filled[at], log, Where(file=file, row_number=number))
             continue
-        read = {at: parsed.get(text, (None, False, True)) for at, text in filled.items()}
+        read = {at: parsed.get(text, (None, False, True, False)) for at, text in filled.items()}
         is_timed |= any(cell[0] is not None for cell in read.values())
         garbled = [filled[at] for at, cell in read.items() if cell[2]]
         if not is_timed and not (label.name and re.match(r"\(?x?\d", "".join(garbled[:1]))):
@@ -204,7 +204,7 @@ def _read_block(block: _Block, parsed: dict[str, Cell], skipped: list[int], log:
         if slipped:
             log.invalid("unaligned_row.printed", text=slipped[0], file=file, row_number=number)
         for at in sorted(read.keys() & runs.keys()):
-            seconds, passes, is_bad = read[at]
+            seconds, passes, is_bad, on_request = read[at]
             runs[at].is_faulty |= is_bad or not name or bool(slipped)
             if is_bad:
                 log.invalid(
@@ -218,7 +218,6 @@ def _read_block(block: _Block, parsed: dict[str, Cell], skipped: list[int], log:
                 )
             if name and (is_bad or seconds is not None):
                 stop = "no" if passes else "yes"
-                on_request = "x" in filled[at].lower()
                 call = Call(name, seconds, seconds, stop, file, number, on_request=on_request)
                 _add(runs[at], call, log)
     _add_distances(runs.values(), _kilometres(block, labels, log))

@@ -111,7 +111,9 @@ def _run(rows: list[Row], days: str | None, log: Log) -> Run:
                 *("yes" if stop == "request" else stop, row["file"], row["row_number"]),
                 category=None if category == facts["category"] else category,
                 track=row["track"],
-                on_request=stop == "request",
+                on_request=stop == "request"
+                or row["arrival_on_request"]
+                or row["departure_on_request"],
             )
         )
     return run
