@@ -21,6 +21,9 @@ LINE = {
         ("", 10, (1, 0)),
         ("[rotations.turnaround_min]\nC = 11", None, (2, 0)),
         ('[rotations]\nboundary = "C"', None, (2, 2)),
+        ('[rotations]\nboundary = "C"\naway_min = { C = 10 }', None, (1, 0)),
+        ('[rotations]\nboundary = "C"\naway_min = { C = 11 }', None, (2, 2)),
+        ('[rotations]\nboundary = "C"\naway_min = { C = 0 }\nempty_runs = true', None, (1, 0)),
         ('[filter]\ncorridors = [["A", "B"]]', None, (2, 2)),
     ],
 )

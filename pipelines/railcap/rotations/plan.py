@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from railcap.rotations.next_duties import next_duties
 from railcap.rotations.rules import Rules
-from railcap.rotations.turnarounds import Unit, turn_units
 from railcap.rotations.workings import Duty, Working, duties
 from railcap.tables import Row
 from railcap.tables.rotations import FLEET, ROTATIONS
@@ -27,9 +27,10 @@ class Plan:
     broken: list[Working]
 
 
-@dataclass
+@dataclass(slots=True)
 class _Rotation:
     duties: list[Duty]
+    in_fleet: bool
     number: int = 0
     next_number: int | None = None
     overnight_km: float = 0
@@ -42,14 +43,6 @@ class _Rotation:
     @property
     def last(self) -> Working:
         return self.duties[-1].trains[-1]
-
-    @property
-    def trains(self) -> list[Working]:
-        return [train for duty in self.duties for train in duty.trains]
-
-    @property
-    def in_fleet(self) -> bool:
-        return any(train.is_stock and train.service_day == 0 for train in self.trains)
 
 
 def plan_rotations(
@@ -89,36 +82,17 @@ def _order(rotation: _Rotation) -> tuple[object, ...]:
 
 def _chained(pool: list[Duty], rules: Rules, empty: "EmptyRuns | None") -> Iterator[_Rotation]:
     """The rotations of duties whose units are alike."""
-    free = [(index, duty.trains) for index, duty in enumerate(pool) if not duty.is_closed]
-    ending = [(index, own[-1]) for index, own in free if not own[-1].leaves_area]
-    starting = [(index, own[0]) for index, own in free if not own[0].enters_area]
-    # A train that takes no time must not be formed by its own unit.
-    arrivals = [(own.destination, max(own.arrival_s, own.departure_s + 1)) for _, own in ending]
-    if empty:
-        needed = [(train.origin, train.departure_s) for _, train in starting]
-        for index, point in empty.by_day(arrivals, needed).items():
-            arrivals[index] = point, empty.arrival_s(arrivals[index], point)
-    coming: dict[str, list[tuple[int, Unit]]] = defaultdict(list)
-    going: dict[str, list[tuple[int, Unit]]] = defaultdict(list)
-    for (index, train), (point, time_s) in zip(ending, arrivals, strict=True):
-        coming[point].append((index, Unit(time_s, train.line)))
-    for index, train in starting:
-        going[train.origin].append((index, Unit(train.departure_s, train.line)))
-    following = {
-        coming[point][arrival][0]: leaving[departure][0]
-        for point, leaving in going.items()
-        for arrival, departure in turn_units(
-            [unit for _, unit in coming[point]],
-            [unit for _, unit in leaving],
-            rules.turnaround_min(point),
-            rules.usual_min,
-        )
-    }
-    for first in sorted(set(range(len(pool))) - set(following.values())):
-        chain = [first]
-        while chain[-1] in following:
-            chain.append(following[chain[-1]])
-        yield _Rotation([pool[index] for index in chain])
+    following = next_duties(pool, rules, empty)
+    formed = set(following.values())
+    for index, duty in enumerate(pool):
+        if index in formed:
+            continue
+        chain, last = [duty], index
+        while last in following:
+            last = following[last]
+            chain.append(pool[last])
+        in_fleet = any(own.is_stock and own.service_day == 0 for at in chain for own in at.trains)
+        yield _Rotation(chain, in_fleet)
 
 
 def _balance(pool: list[_Rotation], empty: "EmptyRuns") -> None:
@@ -135,7 +109,7 @@ def _balance(pool: list[_Rotation], empty: "EmptyRuns") -> None:
 
 
 def _rows(rotation: _Rotation, empty: "EmptyRuns | None") -> Iterator[Row]:
-    trains, in_fleet = rotation.trains, rotation.in_fleet
+    trains = [train for duty in rotation.duties for train in duty.trains]
     inferred = {duty.trains[-1].train_id for duty in rotation.duties}
     for position, (train, after) in enumerate(zip_longest(trains, trains[1:])):
         row = {
@@ -147,7 +121,7 @@ def _rows(rotation: _Rotation, empty: "EmptyRuns | None") -> Iterator[Row]:
             "empty_km": 0.0,
             "enters_area": train.enters_area,
             "leaves_area": train.leaves_area,
-            "in_fleet": in_fleet,
+            "in_fleet": rotation.in_fleet,
         }
         if after is None:
             yield row | {"empty_km": rotation.overnight_km, "next_rotation": rotation.next_number}

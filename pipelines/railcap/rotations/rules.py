@@ -23,13 +23,14 @@ class Rules:
     by_point: Mapping[str, float] = field(default_factory=dict)
     boundary: tuple[str, ...] = ()
     abroad: tuple[str, ...] = ()
+    away_min: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, config: Settings, points: pl.DataFrame, log: Log | None = None) -> Self:
         """A name that is none of the `points` is passed over, and is an error in a given log."""
         options, log = config.rotations, Log() if log is None else log
         named: dict[str, str] = {}
-        if names := [*options.turnaround_min, *options.boundary]:
+        if names := [*options.turnaround_min, *options.boundary, *options.away_min]:
             matcher = point_matcher(points, config.aliases)
             found = {name: find_point(matcher, name, log, SETTINGS_FILE) for name in names}
             named = {name: point for name, point in found.items() if point}
@@ -40,6 +41,7 @@ class Rules:
             {named[name]: own for name, own in options.turnaround_min.items() if name in named},
             tuple(named[name] for name in options.boundary if name in named),
             _abroad(points),
+            {named[name]: own for name, own in options.away_min.items() if name in named},
         )
 
     def turnaround_min(self, point: str) -> float:

@@ -102,6 +102,7 @@ def _within_lines(
     return {
         going[departure]: coming[arrival]
         for coming, going in lines.values()
+        if coming and going
         for arrival, departure in match_turnarounds(
             [arrivals[index].time_s for index in coming],
             [departures[index].time_s for index in going],

@@ -36,7 +36,7 @@ class Working(NamedTuple):
     is_stock: bool
 
 
-@dataclass
+@dataclass(slots=True)
 class Duty:
     """Trains that are known to share a unit. A closed duty is that unit's whole day."""
 
@@ -96,7 +96,7 @@ def workings(
         leaves_area=crosses("destination", "last_point") | (part < pl.len().over("listed_id") - 1),
         is_stock=IS_STOCK,
     )
-    return [Working(*row) for row in found.select(Working._fields).iter_rows()]
+    return list(map(Working._make, found.select(Working._fields).iter_rows()))
 
 
 def listed_ends(timetable_calls: pl.DataFrame, stop_points: pl.DataFrame) -> pl.DataFrame:
@@ -126,6 +126,9 @@ def duties(trains: Sequence[Working], blocks: str) -> tuple[list[Duty], list[Wor
     found: list[Duty] = []
     broken: list[Working] = []
     for group in groups.values():
+        if len(group) == 1:
+            found += [Duty(group)] * group[0].units
+            continue
         chains = [[group[0]]]
         for before, train in pairwise(group):
             if train.departure_s < before.arrival_s or train.vehicle != before.vehicle:

@@ -11,6 +11,7 @@ class RotationsSettings(Section):
     """How units may pass from train to train. `[platforms]` gives the usual turnaround."""
 
     turnaround_min: dict[str, Annotated[float, Field(ge=0, le=1440)]] = {}
+    away_min: dict[str, Annotated[float, Field(ge=0, le=1440)]] = {}
     boundary: Texts = []
     interwork: bool = True
     blocks: Literal["keep", "extend", "ignore"] = "keep"

@@ -19,17 +19,9 @@ def find_shared_tracks(
     named = station_stays.filter(track_source="declared")
     if named.is_empty():
         return SHARED_TRACKS.empty()
-    # The two trains of a turnaround count apart, as the wait between them is only inferred.
-    half = (pl.col("kind") == "turns") & pl.col("came").is_null()
-    stays = (
-        named.group_by("stay", half=half)
-        .agg(
-            pl.first(*_TRACK, "train", "train_id", "kind"),
-            pl.max("came", "goes", "departure_s", "uncertainty_s", "length_m"),
-            pl.min("arrival_s"),
-        )
-        .sort(*_TRACK, "arrival_s", pl.col("departure_s").neg(), "train_id")
-    )
+    # Numbers sort much faster than names.
+    places = (pl.col(name).cast(pl.Enum(named[name].unique().sort())) for name in _TRACK)
+    stays = _stays(named).sort(*places, "arrival_s", pl.col("departure_s").neg(), "train_id")
     tracks = station_tracks.select(*_TRACK, "divided", track_m="length_m", is_listed=True)
     pairs = _overlapping(stays).join(tracks, on=_TRACK, how="left", maintain_order="left")
     return SHARED_TRACKS.conform(
@@ -43,6 +35,24 @@ def find_shared_tracks(
             verdict=_verdict(platforms.divided_from, is_published=not published_trains.is_empty()),
         )
     )
+
+
+def _stays(visits: pl.DataFrame) -> pl.DataFrame:
+    """A row for each stay. Most have a single visit, and are spared the grouping."""
+    # The two trains of a turnaround count apart, as the wait between them is only inferred.
+    half = (pl.col("kind") == "turns") & pl.col("came").is_null()
+    is_alone = visits["stay"].is_unique()
+    joint = (
+        visits.filter(~is_alone)
+        .group_by("stay", half=half)
+        .agg(
+            pl.first(*_TRACK, "train", "train_id", "kind"),
+            pl.max("came", "goes", "departure_s", "uncertainty_s", "length_m"),
+            pl.min("arrival_s"),
+        )
+        .drop("half")
+    )
+    return pl.concat([visits.select(joint.columns).filter(is_alone), joint])
 
 
 def _overlapping(stays: pl.DataFrame) -> pl.DataFrame:

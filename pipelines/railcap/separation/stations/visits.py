@@ -5,9 +5,14 @@ from typing import NamedTuple
 
 import polars as pl
 
+from railcap.clock import DAY_S
 from railcap.names import Matcher
 from railcap.readers.timetables.same_train import TOGETHER_S
 from railcap.separation.interval_rules import Movement
+
+_APART_S = 1000 * DAY_S
+# The fields of a visit that its event does not give.
+_ADDED = ("stay", "line", "vehicle", "length_m")
 
 
 class Visit(NamedTuple):
@@ -66,8 +71,10 @@ def visit_rows(
 
     rides_in, rides_out = neighbour("coupled_to", 1), pl.col("coupled_to")
     is_other = (pl.col("point", "host") != pl.col("point", "host").shift()).fill_null(True)
-    latest = pl.col("departure_s").cum_max().shift().over("unit")
-    is_new = (pl.col("arrival_s") > latest + TOGETHER_S).fill_null(True)
+    # Each unit's times are moved past those of the one before: a window for each is far slower.
+    offset_s = pl.col("unit").cast(pl.Int64) * _APART_S
+    latest = (offset_s + pl.col("departure_s")).cum_max().shift()
+    is_new = (offset_s + pl.col("arrival_s") > latest + TOGETHER_S).fill_null(True)
     visits = (
         train_events.sort("train_id", "seq")
         .with_columns(
@@ -77,6 +84,7 @@ def visit_rows(
             track="station_track",
         )
         .filter(pl.col("point").is_in(list(stations)))
+        .select("point", "host", *(name for name in Visit._fields if name not in _ADDED))
         .sort(
             pl.col("point").cast(pl.Enum(sorted(set(stations)))),
             "host",
