@@ -17,18 +17,22 @@ def occupy_station_tracks(
     station_stays: pl.DataFrame, station_tracks: pl.DataFrame, windows: pl.DataFrame
 ) -> pl.DataFrame:
     track = ["point", "station_track"]
-    key = ["window_name", *track]
-    stays = station_stays.drop_nulls("station_track").with_columns(time_s="arrival_s")
+    stays = station_stays.select(
+        *track, "track_source", "from_s", "free_s", "departure_s", time_s="arrival_s"
+    ).drop_nulls("station_track")
     periods = windows.select("window_name", "start_s", "length_s")
     # In alphabetical order, `declared` comes before `inferred`; `assumed` tracks have no other.
-    sources = stays.group_by(track).agg(pl.max("track_source"))
+    sources = stays.group_by(track).agg(pl.max("track_source")).sort(track).with_row_index("place")
+    # Numbers sort and group much faster than names.
+    place, key = ["place"], ["window_name", "place"]
+    stays = stays.join(sources.drop("track_source"), on=track, maintain_order="left")
     listed = station_tracks.select(*track, is_listed=True)
-    timetabled = stays.with_columns(from_s="arrival_s", free_s="departure_s")
+    timetabled = stays.with_columns(from_s="time_s", free_s="departure_s")
     found = (
         periods.join(sources.join(listed, on=track, how="full", coalesce=True), how="cross")
-        .join(_counted(stays, track, periods), on=key, how="left")
-        .join(_held(stays, track, periods, "occupied_min"), on=key, how="left")
-        .join(_held(timetabled, track, periods, "timetabled_min"), on=key, how="left")
+        .join(_counted(stays, place, periods), on=key, how="left")
+        .join(_held(stays, place, periods, "occupied_min"), on=key, how="left")
+        .join(_held(timetabled, place, periods, "timetabled_min"), on=key, how="left")
         .with_columns(
             pl.col("trains", "occupied_min", "timetabled_min").fill_null(0),
             pl.col("track_source").fill_null("declared"),
@@ -36,7 +40,7 @@ def occupy_station_tracks(
         .filter(pl.col("is_listed") | (pl.col("occupied_min") > 0))
     )
     return STATION_TRACK_OCCUPANCY.conform(
-        found.with_columns(occupancy=_SHARE.clip(0, 1)).sort(key)
+        found.with_columns(occupancy=_SHARE.clip(0, 1)).sort("window_name", *track)
     )
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from railcap.categories import EMPTY_STOCK, KIND_OF
+from railcap.network.event_order import in_running_order
 from railcap.rotations.rules import Rules
 
 # Of a train that `serves` passengers at any point, or not.
@@ -56,15 +57,14 @@ def workings(
     boundary, or at one where no train stops. So it does abroad, unless it is a regional train that
     ends with a passenger stop. A point with a turnaround of its own is no such edge.
     """
-    first, last = pl.col("seq").arg_min(), pl.col("seq").arg_max()
-    ends = events.group_by("train_id").agg(
-        pl.col("listed_id").first(),
-        origin=pl.col("point").get(first),
-        destination=pl.col("point").get(last),
-        departure_s=pl.col("departure_s").get(first),
-        arrival_s=pl.col("arrival_s").get(last),
-        origin_served=pl.col("serves_passengers").get(first),
-        destination_served=pl.col("serves_passengers").get(last),
+    by_train = in_running_order(events).group_by(run=pl.col("train_id").rle_id())
+    ends = by_train.agg(
+        pl.first("train_id", "listed_id", "departure_s"),
+        pl.last("arrival_s"),
+        origin=pl.first("point"),
+        destination=pl.last("point"),
+        origin_served=pl.first("serves_passengers"),
+        destination_served=pl.last("serves_passengers"),
         serves=pl.col("serves_passengers").any(),
     )
     facts = trains.select(

@@ -7,12 +7,11 @@ import polars as pl
 
 from railcap.clock import DAY_S
 from railcap.names import Matcher
+from railcap.network.event_order import in_running_order
 from railcap.readers.timetables.same_train import TOGETHER_S
 from railcap.separation.interval_rules import Movement
 
 _APART_S = 1000 * DAY_S
-# The fields of a visit that its event does not give.
-_ADDED = ("stay", "line", "vehicle", "length_m")
 
 
 class Visit(NamedTuple):
@@ -76,7 +75,8 @@ def visit_rows(
     latest = (offset_s + pl.col("departure_s")).cum_max().shift()
     is_new = (offset_s + pl.col("arrival_s") > latest + TOGETHER_S).fill_null(True)
     visits = (
-        train_events.sort("train_id", "seq")
+        in_running_order(train_events)
+        .lazy()
         .with_columns(
             came=pl.when(rides_in.is_null()).then(neighbour("point", 1)),
             goes=pl.when(rides_out.is_null()).then(neighbour("point", -1)),
@@ -84,7 +84,6 @@ def visit_rows(
             track="station_track",
         )
         .filter(pl.col("point").is_in(list(stations)))
-        .select("point", "host", *(name for name in Visit._fields if name not in _ADDED))
         .sort(
             pl.col("point").cast(pl.Enum(sorted(set(stations)))),
             "host",
@@ -97,8 +96,8 @@ def visit_rows(
     if facts is None:
         visits = visits.with_columns(line=None, vehicle=None, length_m=None)
     else:
-        visits = visits.join(facts, on="train_id", how="left", maintain_order="left")
-    return visits.select("point", *Visit._fields)
+        visits = visits.join(facts.lazy(), on="train_id", how="left", maintain_order="left")
+    return visits.select("point", *Visit._fields).collect()
 
 
 def station_visits(
