@@ -77,7 +77,7 @@ def show_costs(view: View) -> None:
         parts.notice("rotations.needs")
         return
     parts.say("costs.intro")
-    lines = view.rows(rotations.BY_LINE)
+    lines = rotations.kilometres(view, "train_line")
     if runs := lines["unmeasured_runs"].sum():
         parts.warn("costs.unmeasured", runs=runs)
     parts.table(rotations.COSTS, "yearly-costs")
@@ -85,7 +85,7 @@ def show_costs(view: View) -> None:
         parts.note("costs.currency", currency=currency)
     parts.heading("costs.by_line")
     parts.table(lines, "kilometres-by-line")
-    if (authorities := view.rows(rotations.BY_AUTHORITY))["authority"].count():
+    if (authorities := rotations.kilometres(view, "authority"))["authority"].count():
         parts.heading("costs.by_authority")
         parts.table(authorities, "kilometres-by-authority")
 

@@ -1,5 +1,7 @@
 """The rotation plan, the fleet, and train-kilometres with their cost."""
 
+from typing import Literal
+
 import plotly.graph_objects as go
 import polars as pl
 
@@ -7,12 +9,10 @@ from railcap.clock import format_time
 from railcap.reporting.shared import charts, escape
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
-from railcap.selection import Query
+from railcap.selection import Query, Selection
 
 FLEET = query("rotations/fleet")
 LINES = query("rotations/lines")
-BY_LINE = query("rotations/by_line")
-BY_AUTHORITY = query("rotations/by_authority")
 COSTS = query("rotations/costs")
 CHART_ROTATIONS = 40
 
@@ -27,6 +27,11 @@ COLOURS = (
 def plan(line: str) -> Query:
     """The whole of every rotation that works the line, or all of them for no line."""
     return query("rotations/plan", line=line)
+
+
+def kilometres(selection: Selection, by: Literal["train_line", "authority"]) -> pl.DataFrame:
+    rows = selection.rows(query("rotations/kilometres", by_authority=by == "authority"))
+    return rows.rename({"grouped_by": by})
 
 
 def plan_chart(language: Language, rows: pl.DataFrame) -> go.Figure:

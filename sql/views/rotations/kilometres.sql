@@ -1,5 +1,5 @@
 select
-    line as train_line,
+    case when $by_authority then authority else line end as grouped_by,
     sum(trains)::bigint as trains,
     sum(train_km) as day_train_km,
     sum(train_hours) as day_train_hours,
@@ -11,5 +11,5 @@ select
     sum(unmeasured_runs)::bigint as unmeasured_runs
 from train_kilometres
 where scenario = $scenario
-group by line
-order by sum(yearly_train_km) desc, line asc
+group by grouped_by
+order by sum(yearly_train_km) desc, grouped_by asc
