@@ -47,3 +47,23 @@ def commuting_study(folder, trains, commuting="A,C,100", toml="", **more):
     return write_study(
         folder, files | {f"{k.replace('_', '/', 1)}.csv": v for k, v in more.items()}
     )
+
+
+def herault_study(folder, shared):
+    """The département's census under the French regional trains, without coaches."""
+    toml = """
+        date = 2019-10-16
+        [filter]
+        route_types = [2, 3]
+        [filter.keep]
+        "stops.stop_id" = ["*Train*"]
+        [columns.places]
+        code = "id"
+    """
+    files = {
+        "study.toml": toml,
+        "timetables/base.zip": shared("data/gtfs/sncf-ter-2019.zip").read_bytes(),
+        "demand/commuting.csv": shared("data/census/herault-flows.csv").read_bytes(),
+        "demand/places.csv": shared("data/census/herault-centroids.csv").read_bytes(),
+    }
+    return write_study(folder, files)

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from demand_support import commuting_study
+from demand_support import commuting_study, herault_study
 from railcap.network.geometry import air_km
 from support import build, rows, timetable, write_study
 
@@ -136,22 +136,7 @@ def test_without_trains_or_without_commuters(tmp_path):
 
 
 def test_herault_is_routed_or_reported_and_its_flows_balance(tmp_path, shared, found):
-    toml = """
-        date = 2019-10-16
-        [filter]
-        route_types = [2, 3]
-        [filter.keep]
-        "stops.stop_id" = ["*Train*"]
-        [columns.places]
-        code = "id"
-    """
-    files = {
-        "study.toml": toml,
-        "timetables/base.zip": shared("data/gtfs/sncf-ter-2019.zip").read_bytes(),
-        "demand/commuting.csv": shared("data/census/herault-flows.csv").read_bytes(),
-        "demand/places.csv": shared("data/census/herault-centroids.csv").read_bytes(),
-    }
-    folder = write_study(tmp_path, files)
+    folder = herault_study(tmp_path, shared)
     journeys, flows, points = build(folder, "demand_journeys", "demand_flows", "points")
     assert (journeys.height, journeys["commuters"].sum()) == (7240, 224_851)
     assert dict(journeys.group_by("status").agg(pl.sum("commuters")).rows()) == {
@@ -165,7 +150,7 @@ def test_herault_is_routed_or_reported_and_its_flows_balance(tmp_path, shared, f
     lost = journeys.filter(pl.col("status") != "routed")["commuters"].sum()
     assert sum(finding.amount for finding in found("commuters_not_routed")) == lost
 
-    places = pl.read_csv(files["demand/places.csv"], schema_overrides={"id": pl.String})
+    places = pl.read_csv(folder / "demand/places.csv", schema_overrides={"id": pl.String})
     stations = points.drop_nulls("lat")
     far = [
         code

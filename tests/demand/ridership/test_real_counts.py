@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 from scipy.stats import spearmanr
 
+from demand_support import herault_study
 from support import build, write_study
 
 LEFT_OUT = ["CR-Needham", "CR-Haverhill", "CR-Providence", "CR-Kingston"]
@@ -51,26 +52,17 @@ def test_boston_without_counts_ranks_its_stations_better_than_their_trains(bosto
 
 
 def test_herault_without_counts_ranks_its_stations(tmp_path, shared):
-    toml = """
-        date = 2019-10-16
-        [filter]
-        route_types = [2, 3]
-        [filter.keep]
-        "stops.stop_id" = ["*Train*"]
-        [columns.places]
-        code = "id"
-    """
-    files = {
-        "study.toml": toml,
-        "timetables/base.zip": shared("data/gtfs/sncf-ter-2019.zip").read_bytes(),
-        "demand/commuting.csv": shared("data/census/herault-flows.csv").read_bytes(),
-        "demand/places.csv": shared("data/census/herault-centroids.csv").read_bytes(),
-    }
-    stations, points = build(write_study(tmp_path, files), "modelled_stations", "points")
+    folder = herault_study(tmp_path, shared)
+    stations, points, events = build(folder, "modelled_stations", "points", "train_events")
+    # The file drops a postcode's leading zero, so that Allier's 03460 begins with 34 too.
     totals = pl.read_csv(
         shared("data/counts/sncf-station-totals.csv"), separator=";", infer_schema=False
-    ).filter(pl.col("Code postal").str.starts_with("34"))
+    ).filter(pl.col("Code postal").str.contains(r"^34\d{3}$"))
     codes = points.select("point", pl.col("code").str.tail(8).alias("Code UIC"))
-    both = stations.join(codes, on="point").join(totals, on="Code UIC")
-    assert both.height == 21
-    assert spearmanr(both["boardings"], both["Total Voyageurs 2019"].cast(float))[0] > 0.88
+    calls = events.filter("serves_passengers").group_by("point").agg(calls=pl.len())
+    both = stations.join(codes, on="point").join(totals, on="Code UIC").join(calls, on="point")
+    assert both.height == 20
+    counted = both["Total Voyageurs 2019"].cast(float)
+    model, trains = (spearmanr(both[name], counted)[0] for name in ("boardings", "calls"))
+    # The aim is to rank as well as the trains do. This holds what docs/validation.md reports.
+    assert (model, trains) == pytest.approx((0.88, 0.94), abs=0.01)
