@@ -71,10 +71,15 @@ def _copy(frame: pl.DataFrame, copy: int) -> pl.DataFrame:
     return frame.with_columns(((f"{copy}" if copy else "") + named).name.keep(), east)
 
 
+def _table(name: str, result: railcap.Result, folder: Path) -> pl.DataFrame:
+    file = folder / f"{name}.parquet"
+    return pl.read_parquet(file) if file.exists() else result.table(name)
+
+
 def route(source: Path, folder: Path, task: str) -> None:
     """Catchments, service verdicts, journeys and flows; or after catchments, another task."""
     with railcap.open_result(source) as result:
-        tables = {name: result.table(name) for name in _TIMETABLE}
+        tables = {name: _table(name, result, folder) for name in _TIMETABLE}
         settings = result.settings
     demand = settings.demand
     tables |= {file.stem: pl.read_parquet(file) for file in folder.glob("named_*.parquet")}

@@ -34,7 +34,7 @@ _NAMES = (
 )
 
 
-def _copies(frame: pl.DataFrame, count: int) -> pl.DataFrame:
+def copies_of(frame: pl.DataFrame, count: int) -> pl.DataFrame:
     names = pl.selectors.matches(_NAMES)
     return pl.concat(frame.with_columns((f"{at} " + names).name.keep()) for at in range(count))
 
@@ -65,7 +65,7 @@ def task(result: railcap.Result, copies: int = 1) -> Callable[[], None]:
     tables = {name: result.table(name) for name in read}
     if copies > 1:
         shared = ("windows", "vehicles")
-        tables = {n: own if n in shared else _copies(own, copies) for n, own in tables.items()}
+        tables = {n: own if n in shared else copies_of(own, copies) for n, own in tables.items()}
     return partial(_run, tables, result.settings)
 
 
