@@ -49,7 +49,7 @@ FLEET = declare(
         **_VEHICLE,
         "units": whole("The fewest units that run the day's trains, with no reserve.", ge=1),
         "outside_units": whole(
-            "Those that enter or leave the area. One that comes back is counted again.", ge=0
+            "Those that begin or end the day outside the area; two may be one unit.", ge=0
         ),
         "unbalanced_units": whole("Those that end the day where none is needed next day.", ge=0),
         "empty_km": number("Unit-kilometres of the empty runs that the plan adds.", ge=0),
