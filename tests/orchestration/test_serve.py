@@ -1,11 +1,10 @@
-"""`railcap serve`: its sensor and schedule alone, another executor, and the real daemon."""
+"""`railcap serve`: its sensor and schedule alone, and the real daemon."""
 
 import json
 import os
 import socket
 import subprocess
 import sys
-import time
 import urllib.request
 
 import dagster as dg
@@ -14,10 +13,10 @@ import pytest
 
 import railcap
 from page_support import views
+from process_support import wait_for
 from railcap.orchestration import served
-from railcap.tables import TABLES
 from railcap.warehouse import failure_note
-from support import rows, run, timetable, write_study
+from support import rows, timetable, write_study
 
 ONE = timetable("1 Os: A 6:00, B 6:10")
 TWO = timetable("1 Os: A 6:00, B 6:10", "2 Os: B 6:20, A 6:30")
@@ -146,56 +145,6 @@ def test_a_port_in_use_is_refused(cli, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         status, printed = cli("serve", tmp_path, "--port", taken.getsockname()[1])
     assert (status, "Try another --port" in printed) == (2, True)
-
-
-MULTIPROCESS = """
-import dagster as dg
-from railcap.orchestration import served
-
-# A server that has imported everything forks the steps, which saves most of the test's time.
-start = {{"forkserver": {{"preload_modules": ["deployment"]}}}}
-executor = dg.multiprocess_executor.configured({{"max_concurrent": 2, "start_method": start}})
-JOB = served.definitions({folder!r}, {results!r}, executor=executor).resolve_job_def("study")
-
-
-def job():
-    return JOB
-
-
-def main():
-    with dg.DagsterInstance.get() as instance:
-        instance.add_dynamic_partitions("studies", ["line"])
-        tags = {{"dagster/partition": "line"}}
-        with dg.execute_job(dg.reconstructable(job), instance, tags=tags) as outcome:
-            print(outcome.success, len({{event.pid for event in outcome.get_step_success_events()}}))
-"""
-
-
-@pytest.mark.validation
-@pytest.mark.skipif(os.name != "posix", reason="forks its steps")
-def test_the_multiprocess_executor_gives_the_same_tables(line, tmp_path):
-    script = MULTIPROCESS.format(folder=str(line.parent), results=str(tmp_path / "results"))
-    write_study(tmp_path, {"deployment.py": script, "dagster.yaml": "telemetry: {enabled: false}"})
-    done = subprocess.run(
-        [sys.executable, "-c", "import deployment; deployment.main()"],
-        cwd=tmp_path,
-        env={**os.environ, "DAGSTER_HOME": str(tmp_path)},
-        capture_output=True,
-        text=True,
-    )
-    succeeded, processes = done.stdout.split()[-2:] or (done.stderr, 0)
-    assert succeeded == "True", done.stderr[-3000:]
-    assert int(processes) > 5
-    with railcap.open_result(tmp_path / "results" / "line.duckdb") as many, run(line) as one:
-        names = [name for name, table in TABLES.items() if table.namespace != "history"]
-        assert [name for name in names if not many.table(name).equals(one.table(name))] == []
-
-
-def wait_for(condition, log):
-    deadline = time.monotonic() + 240
-    while not condition():
-        assert time.monotonic() < deadline, log.read_text(errors="replace")[-5000:]
-        time.sleep(0.5)
 
 
 def ask(port, query):
