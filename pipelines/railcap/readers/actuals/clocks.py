@@ -67,7 +67,7 @@ def past_midnight(rows: pl.DataFrame) -> pl.DataFrame:
         planned_arrival_s=pl.col("planned_arrival_s") - FIRST_TIME + time,
         planned_departure_s=time + dwell,
     )
-    return _on_day_of_start(rows.drop("at"))
+    return _on_day_of_start(rows)
 
 
 def _unwrapped(rows: pl.DataFrame) -> pl.DataFrame:
@@ -88,22 +88,26 @@ def _unwrapped(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _on_day_of_start(rows: pl.DataFrame) -> pl.DataFrame:
     """Where `date` is that of each event, a night train's early hours end the day before's run."""
-    time = pl.col("time")
-    spans = rows.group_by("run").agg(
-        first=time.min(),
-        last=time.max(),
-        gap=time.sort().diff().max(),
-        morning=time.filter(time < _HALF_DAY_S).max(),
+    time, moment = pl.col("time"), pl.col("moment")
+    timed = (
+        rows.select(
+            "at", "train", "run", "time", moment=pl.col("date").cast(pl.Int64) * DAY_S + time
+        )
+        .filter(time.is_not_null(), time.max().over("run") < DAY_S)
+        .sort("train", "moment")
+        .with_columns(journey=(starts("train") | (moment.diff() > _LONGEST_HOP_S)).cum_sum())
     )
-    first, last = pl.col("first"), pl.col("last")
-    meets_itself = (first >= 0) & (last < DAY_S) & (first + DAY_S - last < _LONGEST_HOP_S)
-    split = spans.filter(pl.col("gap") > _HALF_DAY_S, meets_itself)
-    early = spans.filter(first < 0)
-    if split.is_empty() and early.is_empty():
-        return rows.drop("time")
-    morning = pl.col("run").replace_strict(split["run"], split["morning"], default=None)
-    moves = (time <= morning).fill_null(False) | pl.col("run").is_in(early["run"].implode())
-    rows = rows.with_columns(
-        PLANNED + moves.cast(pl.Int64) * DAY_S, pl.col("date") - pl.duration(days=moves.cast(int))
+    # A number that is in use around the clock names no single journey.
+    is_one = (moment.last() - moment.first()).over("journey") < DAY_S - _LONGEST_HOP_S
+    days = (moment - time) // DAY_S - moment.first().over("journey") // DAY_S
+    moves = timed.select("at", days=pl.when(is_one).then(days)).filter(pl.col("days") != 0)
+    if moves.is_empty():
+        return rows.drop("at", "time")
+    back = pl.col("days").fill_null(0)
+    return (
+        rows.join(moves, on="at", how="left", maintain_order="left")
+        .with_columns(PLANNED + back * DAY_S, pl.col("date") - pl.duration(days=back))
+        .with_columns(RUN)
+        .sort("run", back, maintain_order=True)
+        .drop("at", "time", "days")
     )
-    return rows.drop("time").with_columns(RUN).sort("run", maintain_order=True)

@@ -31,6 +31,11 @@ def record_files(study: Study) -> list[InputFile]:
     return [file for file in timetables if holds_records(file, study.settings)]
 
 
+def gives_records(timetable: InputFile, settings: Settings) -> bool:
+    """Whether a scenario's timetable is to be taken from the records."""
+    return timetable.label == ACTUALS_FOLDER or holds_records(timetable, settings)
+
+
 def read_cells(file: InputFile, settings: Settings, log: Log) -> pl.DataFrame:
     """The columns of `ACTUALS` that the file has, unparsed, and `row_number`."""
     limits.check_file(file)

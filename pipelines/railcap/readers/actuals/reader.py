@@ -6,7 +6,7 @@ from railcap.findings import Log
 from railcap.readers.actuals import clocks
 from railcap.readers.actuals.calls import DELAYS, first_of, in_running_order, merged_calls
 from railcap.readers.actuals.ends import with_destinations, with_origins
-from railcap.readers.actuals.files import read_cells, record_files
+from railcap.readers.actuals.files import gives_records, read_cells, record_files
 from railcap.readers.actuals.rows import uniform_rows
 from railcap.readers.actuals.values import parsed
 from railcap.readers.aliases import name_keys
@@ -30,6 +30,10 @@ def read_actuals(study: Study, log: Log) -> tuple[pl.DataFrame, pl.DataFrame]:
             else:
                 parts.append(uniform_rows(parsed(cells, file.label, log), file.label, log))
     if not any(part.height for part in parts):
+        timetables = (file for own in study.scenarios for file in own.timetables)
+        source = next((file for file in timetables if gives_records(file, settings)), None)
+        if source and not log.errors:
+            log.error("no_trains.records", file=source.label)
         return ACTUAL_CALLS.empty(), ACTUAL_DAYS.empty()
     rows = _with_one_spelling(pl.concat(parts, how="vertical_relaxed"), study)
     zones = point_zones(rows["stop"].unique(), study, log)
