@@ -4,17 +4,20 @@ As a script, it simulates the given result with the given number of replications
 """
 
 import sys
+import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from tests.delay_support import plain_waits, synthetic_track
+from tests.support import clock, quick_result, timetable, write_study
 
 import railcap
 from benchmarks.baselines import LXML, parse_with_lxml
 from benchmarks.inputs import Inputs
 from benchmarks.measure import Figure, call, compare, python
 from benchmarks.steps import bound
+from railcap.clock import DAY_S
 from railcap.delays.by_section import simulate_delays
 from railcap.delays.replications import simulate_track
 from railcap.settings.delays import DelaySettings
@@ -32,6 +35,21 @@ def kernel(count: int, trains: int) -> Figure:
     )
 
 
+def overloaded(scratch: Path) -> Figure:
+    """Four times the trains should cost 4.7 times as much at n log n, and 16 times at n²."""
+    tasks = []
+    for every_s in (10, 40):
+        trains = (f"{s} Os: A {clock(s)}, B {clock(s + 300)}" for s in range(0, DAY_S, every_s))
+        files = {
+            "network/links.csv": "from,to,tracks\nA,B,2",
+            "timetables/t.csv": timetable(*trains),
+        }
+        with quick_result(write_study(scratch / str(every_s), files), "knock_on_delays") as result:
+            tasks.append(call(bound(simulate_delays, result)))
+    name = "Knock-on delays, one link with a train every 10 seconds"
+    return compare(name, tasks[0], "a train every 40 seconds", tasks[1], 4.7)
+
+
 def memory(result: Path) -> Figure:
     few, many = (python("-m", "benchmarks.delays", result, count)() for count in (50, 2000))
     assert few.peak_mb and many.peak_mb
@@ -44,6 +62,8 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
     yield kernel(inputs.size, 150)
     if inputs.size > 1:
         yield kernel(1, 150 * inputs.size)
+    with tempfile.TemporaryDirectory() as scratch:
+        yield overloaded(Path(scratch))
     parsing = call(partial(parse_with_lxml, inputs.czptt()))
     with railcap.open_result(inputs.national_result()) as result:
         ours = call(bound(simulate_delays, result))

@@ -9,6 +9,7 @@ import numba
 import numpy as np
 import polars as pl
 import pytest
+from benchmarks import knock_on_validation
 
 import railcap
 from delay_support import plain_waits, synthetic_track, uniform
@@ -269,3 +270,14 @@ def test_runs_of_one_kind_keep_the_same_gaps(example, study):
     by_kind = separation.between(kind[first], kind[second])
     for own, shared in zip(separation.between(first, second), by_kind, strict=True):
         np.testing.assert_allclose(own, shared, atol=1e-5)
+
+
+def test_all_42_of_richter_s_track_totals(shared, example):
+    printed = pl.read_csv(shared("reference/benesov_knock_on_delays.csv"))
+    found = knock_on_validation.totals(
+        knock_on_validation.simulated(example("praha-benesov")), printed
+    )
+    off = found["off"].abs()
+    assert off.count() == 42
+    assert off.mean() < 0.12
+    assert off.max() < 0.5

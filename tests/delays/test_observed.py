@@ -49,8 +49,7 @@ def test_the_study_sets_what_is_on_time(tmp_path):
 
 def test_records_meet_a_timetable_by_number_alias_and_time(tmp_path):
     study = {
-        "actuals/a.csv": numbered("Os 001").replace(",C,", ",Cee,")
-        + "2025-09-20,1,B,9:50,30,,\n",
+        "actuals/a.csv": numbered("Os 001").replace(",C,", ",Cee,") + "2025-09-20,1,B,9:50,30,,\n",
         "study.toml": '[aliases]\nCee = "C"',
         "timetables/t.csv": timetable("1 Os: A 6:41, B 6:51/6:52, C 7:01"),
     }

@@ -12,7 +12,7 @@ import polars as pl
 from railcap.findings import InputError, Log
 from railcap.ids import free_prefix
 from railcap.phrases import phrase
-from railcap.readers.actuals.files import holds_records
+from railcap.readers.actuals.files import gives_records
 from railcap.readers.actuals.patterns import without_rare_hops
 from railcap.readers.actuals.timetable import feed_of
 from railcap.readers.files.archive import Member, open_archive
@@ -24,7 +24,8 @@ from railcap.readers.timetables.patterns import stop_patterns
 from railcap.readers.timetables.railml import is_railml
 from railcap.readers.timetables.same_train import Day
 from railcap.settings import Settings
-from railcap.study import ACTUALS_FOLDER, InputFile, Scenario, Study
+from railcap.study import InputFile, Scenario, Study
+from railcap.tables.actuals import ACTUAL_CALLS
 from railcap.tables.published import PUBLISHED_CALLS, PUBLISHED_TRAINS
 from railcap.tables.study import SCENARIOS
 from railcap.tables.timetable import (
@@ -72,16 +73,16 @@ def read_timetables(
 ) -> tuple[pl.DataFrame, ...]:
     """A frame for each table of `OUTPUTS`. A file that scenarios share is read once."""
     read: dict[InputFile, _Timetable] = {}
+    records = ACTUAL_CALLS.empty() if actual_calls is None else actual_calls
     # A second core finds the patterns while this one picks the day's trains.
     pool = ThreadPoolExecutor(1)
     for file in dict.fromkeys(file for own in study.scenarios for file in own.timetables):
-        is_records = file.label == ACTUALS_FOLDER or holds_records(file, study.settings)
+        is_records = gives_records(file, study.settings)
         # Records that could not be read have been reported.
-        records = actual_calls if actual_calls is not None and actual_calls.height else None
-        if not file.is_missing_download and not (is_records and records is None):
+        if not file.is_missing_download and not (is_records and records.is_empty()):
             with log.catching():
                 errors = len(log.errors)
-                if is_records and records is not None:
+                if is_records:
                     feed = feed_of(records, file.label, study, log)
                 else:
                     feed = read_feed(file, study.settings, log, study)
