@@ -50,6 +50,12 @@ def settle(page):
     page.wait_for_function(_IS_DRAWN)
 
 
+def downloaded(tab, button):
+    with tab.expect_download() as started:
+        button.click()
+    return Path(started.value.path())
+
+
 @dataclass(frozen=True)
 class Server:
     process: psutil.Popen
@@ -67,16 +73,20 @@ class Server:
 
 
 @contextmanager
-def serving(*results):
+def serving(*arguments, folder=None):
+    """Started in `folder`, or else in an empty one."""
     with socket.socket() as spare:
         spare.bind(("127.0.0.1", 0))
         port = spare.getsockname()[1]
-    command = [sys.executable, "-m", "railcap", "dashboard", *results, "--port", port]
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        log = Path(folder) / "server.log"
+    command = [sys.executable, "-m", "railcap", "dashboard", *arguments, "--port", port]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        log = Path(scratch) / "server.log"
         with log.open("wb") as output:
             process = psutil.Popen(
-                list(map(str, command)), cwd=folder, stdout=output, stderr=subprocess.STDOUT
+                list(map(str, command)),
+                cwd=folder or scratch,
+                stdout=output,
+                stderr=subprocess.STDOUT,
             )
         server, deadline = Server(process, port), time.monotonic() + PATIENCE_S
         try:

@@ -51,6 +51,8 @@ def show_answers(view: View) -> None:
         box.markdown(f"##### {language.text(f'menu.{question}')}", anchors=False)
         for column, (page, answer) in zip(box.columns(len(answers)), answers.items(), strict=True):
             with column:
+                if len(answers) > 1:
+                    parts.note(f"overview.about_{page}")
                 st.markdown(" ".join(language.markdown(k, **v) for k, v in answer(view, language)))
                 if page == "relations" and view.has("demand_relations"):
                     window = view.result.settings.service_window

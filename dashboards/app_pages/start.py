@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import streamlit as st
@@ -60,7 +61,8 @@ def choose_use(own: Recognised, key: str, language: Language) -> Chosen | None:
         if own.role:
             what = {"role": language.text(f"start.role.{own.role}")}
             what["format"] = language.text(f"start.format.{own.format}")
-            left.markdown(language.markdown("start.known", name=own.file.label, **what))
+            said = "start.guessed" if own.is_guess else "start.known"
+            left.markdown(language.markdown(said, name=own.file.label, **what))
         elif own.fault:
             cause = " ".join(language.stored(f.phrase, f.message) for f in own.fault.findings)
             left.markdown(language.markdown("start.unreadable", name=own.file.label, cause=cause))
@@ -81,9 +83,9 @@ def choose_use(own: Recognised, key: str, language: Language) -> Chosen | None:
 
 def choose_headings(own: Recognised, role: str, key: str, language: Language) -> dict[str, str]:
     gaps = own.gaps(role)
-    if not gaps.columns:
+    if not (names := [*gaps.required, *gaps.optional]):
         return {}
-    st.caption(language.markdown(f"start.{'required' if gaps.are_required else 'optional'}"))
+    st.caption(language.markdown("start.required" if gaps.required else "start.optional"))
     picked = {
         name: column.selectbox(
             language.text(f"start.column.{name}"),
@@ -92,7 +94,7 @@ def choose_headings(own: Recognised, role: str, key: str, language: Language) ->
             placeholder=language.text("start.pick"),
             key=f"heading_{key}_{role}_{name}",
         )
-        for name, column in zip(gaps.columns, st.columns(max(len(gaps.columns), 3)), strict=False)
+        for name, column in zip(names, cycle(st.columns(4)))
     }
     return {name: heading for name, heading in picked.items() if heading}
 
@@ -113,7 +115,9 @@ def build(studies: Path, used: Sequence[tuple[Recognised, Chosen]], language: La
     skips = st.checkbox(text("start.skip"), help=text("start.skip_help"), key="skip_invalid")
     study = NewStudy(title, [chosen for _, chosen in used], date, skips)
     lacking = [
-        own.file.label for own, chosen in used if own.gaps(chosen.role).remain(chosen.headings)
+        own.file.label
+        for own, chosen in used
+        if set(own.gaps(chosen.role).required) - chosen.headings.keys()
     ]
     if st.button(text("start.build"), type="primary", key="build", disabled=bool(lacking)):
         said = language.markdown("start.built", folder=(studies / study.name).resolve())
@@ -141,7 +145,7 @@ def choose_date(timetable: Recognised, language: Language) -> dt.date | None:
         first, busiest, last = timetable.days or (None, None, None)
     if first:
         st.caption(language.markdown("start.period", first=first, last=last))
-    order = "DD.MM.YYYY" if language.code == "cs" else "DD/MM/YYYY"
+    order = "DD.MM.YYYY" if language.code == "cs" else "YYYY-MM-DD"
     return st.date_input(
         text("start.date"), busiest, first, last, format=order, key=f"date_{first}_{last}"
     )

@@ -44,7 +44,7 @@ def _form(view: View, source: Source, section_id: str) -> None:
     language, now = view.language, view.one(section.tracks(section_id))
     has_matrix = corrections.is_matrix(corrections.declared_headways(view, section_id))
     cells = parts.cells(now)
-    with st.form(f"correction_{section_id}", border=False):
+    with st.form(f"correction_{section_id}", border=False, enter_to_submit=False):
         parts.say("correction.intro", section=section_id)
         left, middle, right = st.columns(3)
         tracks = left.number_input(

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import railcap
-from browser_support import serving, settle
+from browser_support import downloaded, serving, settle
 from railcap.reporting.shared.language import Language
 
 EN, CS = Language("en"), Language("cs")
@@ -77,12 +77,6 @@ def choose(tab, name, label, value):
     settle(tab)
 
 
-def downloaded(tab, button):
-    with tab.expect_download() as started:
-        button.click()
-    return Path(started.value.path())
-
-
 def fullest(result, scenario, window):
     with railcap.open_result(result) as opened:
         rows = opened.table("section_occupancy").filter(scenario=scenario, window_name=window)
@@ -115,6 +109,17 @@ def test_a_sent_url_opens_the_same_view(tab, go, result):
     expect(main).to_contain_text("scénář hourly")
     expect(main).to_contain_text(CS.cell("occupancy", fullest(result, "hourly", "day")))
     assert parameters(tab.url).items() >= sent.items()
+
+
+@pytest.mark.parametrize(
+    ("route", "page"), [("forecast", "loads"), ("netgraph", "clock_face"), ("changes", "findings")]
+)
+def test_the_address_of_a_page_that_became_a_tab_still_opens_it(tab, go, route, page):
+    sent = {"lang": "cs", "scenario": "hourly", "window": "day"}
+    main = go(route, **sent)
+    expect(main.locator("h2")).to_have_text(CS.text(f"{page}.title"))
+    expect(main.get_by_role("radio", name=CS.text(f"{page}.view.{route}"))).to_be_checked()
+    assert parameters(tab.url).items() >= {**sent, "show": route}.items()
 
 
 def test_a_click_on_the_map_opens_the_section(tab, go):

@@ -3,15 +3,27 @@
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from railcap.findings import InputError, Log
-from railcap.readers.demand import census, counts, section_counts, station_counts, train_counts
+from railcap.readers.actuals.files import holds_records
+from railcap.readers.actuals.layout import ACTUALS
+from railcap.readers.demand import (
+    census,
+    counts,
+    ride,
+    section_counts,
+    station_counts,
+    station_totals,
+    train_counts,
+)
+from railcap.readers.files.archive import open_archive
 from railcap.readers.infrastructure import layers, layers_facts
 from railcap.readers.infrastructure.layers_files import read_layers
 from railcap.readers.infrastructure.network_files import POINTS
 from railcap.readers.infrastructure.sr70 import SR70
+from railcap.readers.layouts import LAYOUTS
 from railcap.readers.tabular.grid import Grid, read_grids
 from railcap.readers.tabular.headers import HEADER_ROWS, Header, Layout, best_header
 from railcap.readers.timetables import service_day
@@ -19,31 +31,45 @@ from railcap.readers.timetables.layout import TIMETABLE
 from railcap.readers.timetables.printed import printed_columns
 from railcap.readers.timetables.reader import read_feed, timetable_format
 from railcap.settings import Settings
-from railcap.study import InputFile
+from railcap.study import ACTUALS_FOLDER, InputFile
 
 _DEFAULTS = Settings()
 
 
 @dataclass(frozen=True)
 class Role:
-    """What a file is used as. `place` is its path in a study, from its `name` and `suffix`."""
+    """What a file is used as. `place` is its path in a study, from its `name` and `suffix`.
+
+    The user is asked for the layout's required columns, and for the `optional` ones.
+    """
 
     layout: Layout
     place: str
+    optional: tuple[str, ...] = ()
 
 
 _COUNTS = "demand/counts-{name}"
 ROLES = {
     "timetable": Role(TIMETABLE, "timetables/{name}"),
-    "map": Role(layers_facts.LAYOUT, "network/infrastructure-{name}"),
+    "map": Role(
+        layers_facts.LAYOUT,
+        "network/infrastructure-{name}",
+        ("tracks", "max_speed_kmh", "electrified"),
+    ),
     "points": Role(POINTS, "network/points{suffix}"),
     "commuting": Role(census.COMMUTING, "demand/commuting{suffix}"),
     "places": Role(census.PLACES, "demand/places{suffix}"),
     "train_counts": Role(train_counts.LAYOUT, _COUNTS),
     "station_counts": Role(station_counts.LAYOUT, _COUNTS),
     "section_counts": Role(section_counts.LAYOUT, _COUNTS),
+    "records": Role(
+        ACTUALS,
+        f"{ACTUALS_FOLDER}/{{name}}",
+        ("date", "planned_arrival", "actual_arrival", "planned_departure", "actual_departure"),
+    ),
 }
 
+_MATRICES = (census.MATRIX, station_totals.WIDE, section_counts.WIDE)
 _Finder = Callable[[Sequence[Grid], Settings, Log], Header]
 
 
@@ -51,8 +77,7 @@ def _among(*layouts: Layout) -> _Finder:
     return lambda grids, settings, log: best_header(grids, layouts, settings, log)
 
 
-# Of the readers that can take a table, the one that knows most of its headings gets it. On a
-# tie, the first.
+# The reader that knows most of a table's headings gets it. On a tie, the first that lacks none.
 _FINDERS: dict[str, _Finder] = {
     "timetable": _among(TIMETABLE),
     "commuting": census.commuting_header,
@@ -66,52 +91,46 @@ _FINDERS: dict[str, _Finder] = {
 class Gaps:
     """Our columns that were not found, and the file's headings that could hold them."""
 
-    columns: Sequence[str] = ()
+    required: Sequence[str] = ()
+    optional: Sequence[str] = ()
     headings: Sequence[str] = ()
-    are_required: bool = True
-
-    def remain(self, picked: Mapping[str, str]) -> bool:
-        return self.are_required and not picked.keys() >= set(self.columns)
 
 
 @dataclass(frozen=True)
 class Recognised:
-    """`role` is None for a file that no reader knows. `fault` then says if it is unreadable."""
+    """`role` is None for a file that no reader knows. `fault` then says if it is unreadable.
+
+    The role `is_guess` where the headings point to it, but some that it needs are missing.
+    """
 
     file: InputFile
     role: str | None = None
     format: str = "table"
+    is_guess: bool = False
     fault: InputError | None = None
     grids: Sequence[Grid] = ()
     attributes: Sequence[str] = ()
-    _gaps: dict[str, Gaps] = field(default_factory=dict)
 
     def may_be(self, role: str) -> bool:
-        """A table can be taken for any other table; any other file only for what it is."""
+        """A table can be taken for any other table. GTFS-ride may hold its timetable too."""
+        if self.format == "ride":
+            return role in ("train_counts", "timetable")
         return role == self.role or (bool(self.grids) and role != "map")
 
     def gaps(self, role: str) -> Gaps:
         """What the user would have to point out, to use the file in that role."""
-        if role not in self._gaps:
-            self._gaps[role] = self._map_gaps() if role == "map" else self._table_gaps(role)
-        return self._gaps[role]
-
-    def _map_gaps(self) -> Gaps:
-        found = layers_facts.find_columns(self.attributes, _DEFAULTS)
-        lacking = [name for name in layers_facts.LAYOUT.columns if name not in {*found, "name"}]
-        unused = [heading for heading in self.attributes if heading not in found.values()]
-        return Gaps(lacking if unused else (), unused, are_required=False)
-
-    def _table_gaps(self, role: str) -> Gaps:
-        if role == self.role or not self.grids:
+        layout, optional = ROLES[role].layout, ROLES[role].optional
+        found: Mapping[str, object]
+        if role == "map":
+            found = layers_facts.find_columns(self.attributes, _DEFAULTS)
+            headings = [heading for heading in self.attributes if heading not in found.values()]
+        elif (role != self.role or self.is_guess) and (header := _header_as(layout, self.grids)):
+            found = header.found
+            headings = header.unread if found else _fullest_row(header.grid)
+        else:
             return Gaps()
-        try:
-            header = best_header(self.grids, [ROLES[role].layout], _DEFAULTS, Log())
-        except InputError:
-            # The run reports it, with the way to mend it.
-            return Gaps()
-        headings = header.unread if header.found else _fullest_row(header.grid)
-        return Gaps(header.layout.missing(header.found), list(dict.fromkeys(headings)))
+        offered = [name for name in optional if headings and name not in found]
+        return Gaps(layout.missing(found), offered, list(dict.fromkeys(headings)))
 
     @cached_property
     def days(self) -> tuple[dt.date, dt.date, dt.date] | None:
@@ -124,6 +143,13 @@ class Recognised:
         return None
 
 
+def _header_as(layout: Layout, grids: Sequence[Grid]) -> Header | None:
+    # Several sheets may fit. The run says so, and how to choose one.
+    with suppress(InputError):
+        return best_header(grids, [layout], _DEFAULTS, Log())
+    return None
+
+
 def _fullest_row(grid: Grid) -> list[str]:
     """Where no heading is known, the header is taken to be the first row that is no mere title."""
     return max((list(filter(None, cells)) for _, cells in grid.rows(HEADER_ROWS)), key=len)
@@ -131,6 +157,8 @@ def _fullest_row(grid: Grid) -> list[str]:
 
 def recognise(file: InputFile) -> Recognised:
     try:
+        if holds_records(file, _DEFAULTS):
+            return Recognised(file, "records")
         return _as_map(file) or _as_feed(file) or _as_table(file)
     except InputError as error:
         return Recognised(file, fault=error)
@@ -146,28 +174,55 @@ def _as_map(file: InputFile) -> Recognised | None:
 
 
 def _as_feed(file: InputFile) -> Recognised | None:
+    with open_archive(file) as members:
+        has_counts = ride.member(members, ride.COUNTS_FILE) is not None
+    if has_counts:
+        return Recognised(file, "train_counts", "ride")
     name = timetable_format(file)
     return None if name == "table" else Recognised(file, "timetable", name)
 
 
 def _as_table(file: InputFile) -> Recognised:
     grids = read_grids(file, Log())
-    fits = _fitting(grids)
-    role = max(fits, key=lambda role: len(fits[role].found), default=None)
-    # A single known heading says little: a printed timetable's first column may be `Name`.
-    if (not role or len(fits[role].found) < 2) and printed_columns(grids, _DEFAULTS, Log()):
+    headers = _headers(grids)
+    role = max(
+        headers,
+        key=lambda role: (len(headers[role].found), headers[role].is_complete),
+        default=None,
+    )
+    best = headers[role] if role else None
+    is_plain = best and best.is_complete and len(best.found) > 1
+    if not is_plain and printed_columns(grids, _DEFAULTS, Log()):
         return Recognised(file, "timetable", "printed", grids=grids)
-    is_register = role is not None and fits[role].layout is SR70
-    return Recognised(file, role, "sr70" if is_register else "table", grids=grids)
+    if best is None or _is_another_table(grids, best):
+        return Recognised(file, grids=grids)
+    kind = "sr70" if best.layout is SR70 and best.is_complete else "table"
+    return Recognised(file, role, kind, is_guess=not best.is_complete, grids=grids)
 
 
-def _fitting(grids: Sequence[Grid]) -> Mapping[str, Header]:
-    fits = {}
+def _headers(grids: Sequence[Grid]) -> dict[str, Header]:
+    """Those that say something of the file, by role."""
+    headers = {}
     for name, find in _FINDERS.items():
         with suppress(InputError):
-            if (header := find(grids, _DEFAULTS, Log())).is_complete:
-                fits[_kind_of_counts(header) if name == "counts" else name] = header
-    return fits
+            header = find(grids, _DEFAULTS, Log())
+            if _is_telling(header):
+                headers[_kind_of_counts(header) if name == "counts" else name] = header
+    return headers
+
+
+def _is_telling(header: Header) -> bool:
+    """A matrix, or several known headings that include half of the required ones."""
+    layout = header.layout
+    has_half = 2 * len(layout.missing(header.found)) <= len(layout.missing({}))
+    return layout in _MATRICES or (len(header.found) > 1 and has_half)
+
+
+def _is_another_table(grids: Sequence[Grid], best: Header) -> bool:
+    """Whether it is rather one of a study's other tables, such as links, which have no role."""
+    offered = {role.layout.name for role in ROLES.values()}
+    others = (_header_as(layout, grids) for layout in LAYOUTS if layout.name not in offered)
+    return any(own and own.is_complete and len(own.found) > len(best.found) for own in others)
 
 
 def _kind_of_counts(header: Header) -> str:
