@@ -87,7 +87,8 @@ def test_sections_of_another_result_are_matched_through_a_new_point(counted, res
     # Two trains of 10 min, each with the assumed following interval of 1 min.
     whole = found.sections.filter(pl.col("section_after") == "B → X").row(0, named=True)
     assert whole["occupancy_before"] == pytest.approx(22 / 120)
-    assert whole["occupancy_change"] == pytest.approx((2 * 3 - 22) / 120)
+    # On two tracks: a block of 2 km and 1.25 km more at 60 km/h, and 0.5 min for the signals.
+    assert whole["occupancy_change"] == pytest.approx((2 * 3.75 - 22) / 120)
     assert found.totals["train_km"] == (40, 40)
     assert found.totals["journey"] == (None, None)
     assert "split, joined or given another track: 3" in said(cautions(found))
