@@ -295,7 +295,7 @@ def paths(
 
 @app.command()
 def optimise(
-    study: Annotated[Path, typer.Argument(help="A study folder.")],
+    study: Annotated[Path, typer.Argument(help="A study folder, or a TimPassLib instance.")],
     save: Annotated[
         str | None, typer.Option(help="Add the proposal to the study as this scenario.")
     ] = None,
@@ -306,8 +306,24 @@ def optimise(
         float | None, typer.Option(min=0, help="How long to search. Default: a fixed effort.")
     ] = None,
     seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="Of the search's chances.")] = 0,
+    out: Annotated[
+        Path | None, typer.Option(help="For TimPassLib: the file for the timetable.")
+    ] = None,
 ) -> None:
     """Design a conflict-free clock-face timetable that is good for passengers."""
+    from railcap.readers.planning.timpasslib import is_instance
+
+    if is_instance(study):
+        if save or scenario:
+            raise InputError.of("bad_request.timpasslib_scenario", file=str(study))
+        with terminal.progress_bar(_name(study)) as progress:
+            from railcap.orchestration.timpasslib import optimise_instance
+
+            summary = optimise_instance(study, out, seconds, seed, progress)
+        terminal.say(summary)
+        return
+    if out:
+        raise InputError.of("bad_request.out_of_study", file=str(study))
     with terminal.progress_bar(_name(study)) as progress:
         from railcap.orchestration import optimising
         from railcap.reporting.views.proposal import describe

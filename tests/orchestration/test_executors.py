@@ -52,15 +52,22 @@ executor = dg.multiprocess_executor.configured({"max_concurrent": 2, "start_meth
 
 CELERY = """
 from dagster_celery import celery_executor
-from dagster_celery_config import broker_url, result_backend
-executor = celery_executor.configured({"broker": broker_url, "backend": result_backend})
+from dagster_celery_config import broker_transport_options, broker_url, result_backend
+more = {"broker_transport_options": broker_transport_options}
+executor = celery_executor.configured(
+    {"broker": broker_url, "backend": result_backend, "config_source": more}
+)
 """
 
-# Two SQLite files stand in for a message server.
+# Two folders stand in for a message server.
 CELERY_CONFIG = """
-broker_url = "sqla+sqlite:///broker.db"
-result_backend = "db+sqlite:///replies.db"
-broker_transport_options = {"polling_interval": 0.1}
+from pathlib import Path
+queue, replies = Path("queue").resolve(), Path("replies").resolve()
+queue.mkdir(exist_ok=True)
+replies.mkdir(exist_ok=True)
+broker_url, result_backend = "filesystem://", replies.as_uri()
+broker_transport_options = dict.fromkeys(("data_folder_in", "data_folder_out"), str(queue))
+worker_enable_remote_control = False
 worker_prefetch_multiplier = 1
 """
 
@@ -104,7 +111,6 @@ def test_two_celery_workers_give_the_same_tables(tmp_path, environment):
             )
             stack.callback(worker.kill)
             workers.add(worker.pid)
-            # The first worker makes the broker's tables, so the second must wait for it.
             log = tmp_path / f"{name}.log"
             wait_for(lambda log=log: log.exists() and "ready" in log.read_text(), log)
 

@@ -43,6 +43,7 @@ class Instance(NamedTuple):
     events: pl.DataFrame
     activities: pl.DataFrame
     relations: pl.DataFrame
+    files: list[Path]
 
 
 def is_instance(folder: Path) -> bool:
@@ -66,7 +67,8 @@ def read_instance(folder: Path) -> Instance:
     _check(events, activities, relations, log)
     if log.errors:
         raise InputError(log.errors)
-    return Instance(period, penalty, events, activities, relations)
+    files = [path.resolve() for layout in _LAYOUTS if (path := _find(folder, layout.name))]
+    return Instance(period, penalty, events, activities, relations, files)
 
 
 def _find(folder: Path, name: str) -> Path | None:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from pathlib import Path
 
 from rich.console import RenderableType
 from rich.text import Text
 
 from railcap.planning.optimiser.design.proposal import Proposal, Retimed
+from railcap.planning.optimiser.problem import Answer
 from railcap.reporting.shared.language import Language
 from railcap.reporting.summary import text_table
 
@@ -80,3 +82,19 @@ def describe(proposal: Proposal) -> Iterator[RenderableType]:
     yield from text_table(headers, ["", ">", ">"], figure_rows(proposal, language))
     yield Text()
     yield from map(Text, remarks(proposal, language))
+
+
+def describe_instance(answer: Answer, out: Path | None) -> str:
+    """The answer to a TimPassLib instance, whose times are in its own unit."""
+    text, cost, bound = Language().text, answer.cost, answer.lower_bound
+    lines = [text("proposal.instance.cost", cost=cost)]
+    if answer.is_proved_best:
+        lines.append(text("proposal.is_best", aim=text("proposal.aim.passenger_min")))
+    else:
+        lines.append(text("proposal.instance.gap", bound=bound, gap=(cost - bound) / cost))
+    if answer.unserved:
+        lines.append(text("proposal.instance.unserved", customers=answer.unserved))
+    if answer.was_interrupted:
+        lines.append(text("proposal.interrupted"))
+    lines.append(text("proposal.instance.wrote" if out else "proposal.instance.unsaved", file=out))
+    return "\n".join(lines)
