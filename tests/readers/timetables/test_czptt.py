@@ -6,8 +6,9 @@ import pytest
 
 from gtfs_support import read
 from railcap import InputError
+from railcap.reporting.exports.formats import export
 from railcap.study import open_study
-from support import build, rows, write_study
+from support import build, quick_result, rows, write_study
 
 NAMES = {"11111": "Aš &amp; okolí", "22222": "Bor", "33333": "Cheb", "44444": "Dub"}
 
@@ -235,6 +236,19 @@ def test_one_way_stops_the_authority_and_a_bus_by_its_type(tmp_path):
         (True, False, "Os"),
         (False, True, "Os"),
     ]
+
+
+def test_a_stop_on_request(tmp_path):
+    calls = [location("11111", "06:00"), location("22222", "06:10", activity="0030")]
+    events = build(study(tmp_path, path("1", *calls, location("33333", "06:20"))), "train_events")
+    assert events["on_request"].to_list() == [False, True, False]
+
+
+def test_the_authority_survives_a_gtfs_export(tmp_path):
+    first = having(location("11111", "06:00"), "CZPassengerPublicTransportOrderingCoName", "Kraj")
+    source = study(tmp_path, path("1", first, location("22222", "06:10")))
+    export(quick_result(source, "section_occupancy", "trains"), tmp_path / "out.zip")
+    assert build(tmp_path / "out.zip", "trains")["authority"].to_list() == ["Kraj"]
 
 
 def test_faulty_paths_can_be_skipped(tmp_path, found):

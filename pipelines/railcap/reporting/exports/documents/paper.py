@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
@@ -53,6 +53,11 @@ class Font:
 
     def width(self, text: str) -> float:
         return self.points * sum(_advance(letter, self.bold) for letter in _printable(text))
+
+    def fitted(self, text: str, width: float) -> "Font":
+        """Up to a fifth smaller, if the text is too wide."""
+        share = min(max(width / (self.width(text) or 1), 0.8), 1)
+        return replace(self, points=math.floor(self.points * share * 10) / 10)
 
     def cut(self, text: str, width: float) -> str:
         """Shortened in the middle, as names in one town differ at their ends."""

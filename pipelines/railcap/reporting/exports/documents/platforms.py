@@ -1,6 +1,5 @@
 """A station's platform plan: which train stands on which track, and when."""
 
-
 import polars as pl
 
 from railcap.reporting.exports.documents import subjects

@@ -10,15 +10,18 @@ from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Transform
 
-from railcap.reporting.exports.documents.paper import MM_PER_POINT, TYPEFACE, Sheet
+from railcap.reporting.exports.documents.paper import MM_PER_POINT, TYPEFACE, Sheet, Spot
 
 _MM_PER_INCH = 25.4
 _STYLE = {
+    "path.simplify": False,
+    "path.snap": False,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
     "svg.hashsalt": "railcap",
@@ -89,6 +92,12 @@ class _Texts(Artist):
         context.restore()
 
 
+def _joined(lines: Sequence[Sequence[Spot]]) -> Path:
+    """One path for many lines keeps the file small."""
+    codes = [Path.LINETO if at else Path.MOVETO for line in lines for at in range(len(line))]
+    return Path([corner for line in lines for corner in line], codes)
+
+
 def _figure(sheets: Sequence[Sheet]) -> Figure:
     width, height = max(sheet.width for sheet in sheets), sum(sheet.height for sheet in sheets)
     figure = Figure(figsize=(width / _MM_PER_INCH, height / _MM_PER_INCH))
@@ -97,14 +106,15 @@ def _figure(sheets: Sequence[Sheet]) -> Figure:
         to_share = Affine2D().translate(0, top - height).scale(1 / width, -1 / height)
         place = to_share + figure.transFigure
         for colour, shapes in sheet.fills.items():
-            figure.add_artist(PolyCollection(shapes, facecolors=colour, lw=0, transform=place))
+            figure.add_artist(PathPatch(_joined(shapes), fc=colour, lw=0, transform=place))
         for pen in sheet.pens:
             figure.add_artist(
-                LineCollection(
-                    sheet.lines[pen],
-                    colors=pen.colour,
-                    linewidths=pen.width / MM_PER_POINT,
-                    linestyles=[(0, pen.dashes)] if pen.dashes else "solid",
+                PathPatch(
+                    _joined(sheet.lines[pen]),
+                    fill=False,
+                    edgecolor=pen.colour,
+                    linewidth=pen.width / MM_PER_POINT,
+                    linestyle=(0, pen.dashes) if pen.dashes else "solid",
                     transform=place,
                 )
             )

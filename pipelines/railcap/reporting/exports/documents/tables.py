@@ -78,5 +78,6 @@ def _row(page: Page, y: float, edges: Sequence[float], cells: Sequence[Cell]) ->
             page.sheet.fill(fill, left, y, right, y + _ROW)
         page.sheet.line(Pen(0.1, GREY), (right, y), (right, y + _ROW))
         x = {"left": left + _PADDING, "center": (left + right) / 2, "right": right - _PADDING}
-        shown = font.cut(text, right - left - _PADDING)
-        page.sheet.write(x[align], y + (_ROW + font.height) / 2, shown, font, align)
+        room = right - left - 1.5 * _PADDING
+        own = font.fitted(text, room)
+        page.sheet.write(x[align], y + (_ROW + own.height) / 2, own.cut(text, room), own, align)

@@ -91,7 +91,7 @@ def draw(
     sheet.write(km_x, head_y, "km", _HEAD, "right")
     sheet.write(tracks_x, head_y, language.text("graph.tracks"), _HEAD, "center")
     for point, km, label, is_station in stretch.points["point", "km", "label", "is_station"].rows():
-        font, y = _STATION if is_station else _HALT, rows[km]
+        font, y = (_STATION if is_station else _HALT).fitted(point, _LONGEST_NAME), rows[km]
         name, baseline = font.cut(point, _LONGEST_NAME), y + font.height / 2
         rule = Pen(0.2, GRID) if is_station else Pen(0.12, FAINT_GRID)
         sheet.line(rule, (axis.left, y), (axis.right, y))
