@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from railcap.planning.comparison.travel_time import passenger_time, train_minutes
-from railcap.planning.optimiser.design.brief import Brief, Tables, bad_setting
 from railcap.findings import InputError
 from railcap.phrases import phrase
+from railcap.planning.comparison.travel_time import passenger_time, train_minutes
+from railcap.planning.optimiser.design.brief import Brief, Tables, bad_setting
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,15 @@ def overload(brief: Brief, tables: Tables) -> InputError | None:
         start, end = brief.points(ends, "within_capacity")
         tracks = tables("section_occupancy").filter(
             (pl.col("from_point") == start) & (pl.col("to_point") == end)
-            | pl.col("both_directions") & (pl.col("from_point") == end) & (pl.col("to_point") == start),
+            | pl.col("both_directions")
+            & (pl.col("from_point") == end)
+            & (pl.col("to_point") == start),
             window_name=brief.settings.service_window,
         )
         if tracks.is_empty():
-            raise bad_setting("within_capacity", phrase("optimise.no_section", start=start, end=end))
+            raise bad_setting(
+                "within_capacity", phrase("optimise.no_section", start=start, end=end)
+            )
         for row in tracks.filter(pl.col("reserve") < 0).to_dicts():
             return InputError.of("no_timetable_fits.capacity", **row)
     return None

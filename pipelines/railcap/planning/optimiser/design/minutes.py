@@ -19,11 +19,14 @@ from railcap.planning.optimiser.design.model import CLOCK, need, ticks_up
 from railcap.planning.optimiser.design.polish import polish
 from railcap.planning.optimiser.design.services import Move
 from railcap.planning.optimiser.events import Ints
+from railcap.planning.optimiser.exact.solver import Solver
 from railcap.planning.optimiser.problem import NoTimetableError, Timetable, UndecidedError
-from railcap.planning.optimiser.solve import solve
+from railcap.planning.optimiser.solve import first_timetable, solve
 
 # So often are the conflicts that only the ordinary pipeline sees ruled out, and the search rerun.
 _MOST_REPAIRS = 12
+# Under a time limit, the search for a first timetable still gets so long.
+_PATIENCE_S = 60
 
 
 @dataclass
@@ -34,6 +37,7 @@ class Effort:
     deadline: float | None = None
     progress: Callable[[float], None] = lambda _: None
     was_interrupted: bool = False
+    has_timetable: bool = False
 
     def seconds(self, share: float) -> float | None:
         """That share of the time that is left."""
@@ -90,7 +94,13 @@ class Found:
         return conflicts_of(self.tables, self.formulation.movable.trains)
 
 
-def best_minutes(brief: Brief, draft: Draft, effort: Effort, share: float = 1, start: Sequence[Move] | None = None) -> Found:
+def best_minutes(
+    brief: Brief,
+    draft: Draft,
+    effort: Effort,
+    share: float = 1,
+    start: Sequence[Move] | None = None,
+) -> Found:
     """Takes that share of the time left. Raises `InputError`, such as `NothingFitsError`.
 
     Trains first wait only at their stops. Then, if that could be bettered, also where they pass.
@@ -103,6 +113,7 @@ def best_minutes(brief: Brief, draft: Draft, effort: Effort, share: float = 1, s
     found = None
     with suppress(InputError):
         found = _solved(brief, plain, start, effort, share * 0.6)
+        effort.has_timetable = True
     if found and (effort.is_spent or not found.over_floor):
         return replace(found, proved=0)
     try:
@@ -129,14 +140,32 @@ def _with_extra_stops(
         found = _solved(brief, formulation, moves, effort, share / 2)
         proved = found.proved if proved is None else proved
         moves = formulation.moves_of(found.times)
-        more = [
-            {call.point for call in run.waiting if not call.stops and call.point in move.waits_s}
-            for run, move in zip(formulation.runs, moves, strict=True)
-        ]
-        if not any(more):
-            # The stops that were added have raised the floor, and what is proved lies over the old.
-            return replace(found, proved=proved - _stopping_minutes(brief, movable, found))
-        stops = [old | new for old, new in zip(stops, more, strict=True)]
+        if all(own.issuperset(new) for own, new in zip(stops, _stops(found), strict=True)):
+            break
+        stops = _stops(found)
+        # Still more stops are considered only if nothing fits with these.
+        with suppress(InputError):
+            found = _solved(brief, formulate(brief, movable, stops), moves, effort, share / 2)
+            break
+    # What is proved lies over the floor without extra stops.
+    return replace(found, proved=proved - _stopping_minutes(brief, movable, found))
+
+
+def _stops(found: Found) -> list[set[str]]:
+    """For each service, the points where it stops only to wait."""
+    formulation = found.formulation
+    return [
+        {
+            *old,
+            *(call.point for call in run.waiting if not call.stops and call.point in own.waits_s),
+        }
+        for run, own, old in zip(
+            formulation.runs,
+            formulation.moves_of(found.times),
+            formulation.extra_stops,
+            strict=True,
+        )
+    ]
 
 
 def _stopping_minutes(brief: Brief, movable: Movable, found: Found) -> float:
@@ -150,13 +179,18 @@ def _stopping_minutes(brief: Brief, movable: Movable, found: Found) -> float:
 def _solved(
     brief: Brief, formulation: Formulation, start: Sequence[Move], effort: Effort, share: float
 ) -> Found:
+    problem, first = formulation.problem, Timetable(formulation.times_of(start))
     try:
+        if not effort.has_timetable:
+            # A late timetable is of more use than none, so this ignores a short time limit.
+            patience = None if effort.deadline is None else max(effort.seconds(1) or 0, _PATIENCE_S)
+            first = first_timetable(problem, Solver(effort.seed, patience), first)
         answer = solve(
-            formulation.problem,
+            problem,
             seed=effort.seed,
             seconds=effort.seconds(share),
             progress=lambda done, _: effort.progress(done),
-            start=Timetable(formulation.times_of(start)),
+            start=first,
         )
     except NoTimetableError as error:
         raise explained(error, formulation) from None
@@ -179,6 +213,7 @@ def finished(found: Found, effort: Effort) -> Found:
         if found.conflicts.is_empty() or effort.was_interrupted:
             break
         _rule_out(found)
+        effort.has_timetable = False
         try:
             moves = formulation.moves_of(found.times)
             found = replace(found, times=_solved(brief, formulation, moves, effort, 0.5).times)

@@ -6,10 +6,10 @@ from itertools import combinations, pairwise
 
 import polars as pl
 
+from railcap.clock import DAY_S
 from railcap.planning.optimiser.design.brief import Brief, Draft
 from railcap.planning.optimiser.design.planned_lines import Direction, directions, in_minutes
 from railcap.planning.optimiser.design.services import Service
-from railcap.clock import DAY_S
 from railcap.study import SETTINGS_FILE
 from railcap.tables import Row
 from railcap.tables.line_plans import LINE_PLANS

@@ -77,7 +77,9 @@ class PlannedLines:
 
 def _written(draft: Draft, ways: Sequence[Direction], moves: Sequence[Move]) -> Draft:
     """A row's number becomes its position, by which its trains can be told."""
-    rows = {row["position"]: row | {"row_number": row["position"]} for row in draft.plans.to_dicts()}
+    rows = {
+        row["position"]: row | {"row_number": row["position"]} for row in draft.plans.to_dicts()
+    }
     for own, move in zip(ways, moves, strict=True):
         row, cells = rows[own.plan.row["position"]], own.cells(move)
         if "hours" in cells and own.plan.back.runs and row["return_hours"] is None:

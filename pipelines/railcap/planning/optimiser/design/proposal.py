@@ -3,25 +3,21 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations, islice
 from typing import NamedTuple
 
 import polars as pl
 
-from railcap.findings import Finding, InputError
-from railcap.planning.optimiser.design.bounds import least_passenger_minutes
+from railcap.findings import Finding
 from railcap.planning.optimiser.design.brief import Brief, Draft
-from railcap.planning.optimiser.design.explanation import NothingFitsError
+from railcap.planning.optimiser.design.choices import ChoiceSearch
 from railcap.planning.optimiser.design.figures import Figures, figures_of
 from railcap.planning.optimiser.design.formulation import Movable
-from railcap.planning.optimiser.design.minutes import Effort, Found, best_minutes, finished
-from railcap.planning.optimiser.design.runs import calls_by_train
-from railcap.tables import Row
-from railcap.planning.optimiser.design.choices import ChoiceSearch
+from railcap.planning.optimiser.design.minutes import Effort, Found, finished
 from railcap.planning.optimiser.design.pairings import Pairing
-from railcap.planning.optimiser.design.skips import Skip
 from railcap.planning.optimiser.design.services import Move
-from railcap.study import SETTINGS_FILE
+from railcap.planning.optimiser.design.skips import Skip
+from railcap.tables import Row
+
 
 class Timing(NamedTuple):
     """`departure_s` counts from the start of the service's period."""
@@ -69,7 +65,9 @@ class Proposal:
         return None if self.lower_bound is None else max(1 - self.lower_bound / minutes, 0)
 
 
-def propose(brief: Brief, effort: Effort, draft: Draft | None = None, start: Sequence[Move] | None = None) -> Proposal:
+def propose(
+    brief: Brief, effort: Effort, draft: Draft | None = None, start: Sequence[Move] | None = None
+) -> Proposal:
     """The best timetable found for the base scenario, or for a draft of it with works.
 
     Raises `NothingFitsError` if there is none, and another `InputError` for bad settings.
