@@ -17,13 +17,15 @@ from railcap.planning.optimiser.exact.explanation import explain
 from railcap.planning.optimiser.exact.model import Model
 from railcap.planning.optimiser.exact.repair import Repairs
 from railcap.planning.optimiser.exact.routes import Routes
-from railcap.planning.optimiser.exact.solver import Solver
+from railcap.planning.optimiser.exact.solver import Outcome, Solver
 from railcap.planning.optimiser.pinning import pinned
 from railcap.planning.optimiser.problem import Answer, Problem, Timetable, UndecidedError, is_met
 from railcap.planning.optimiser.search.annealing import Progress, evaluate, improve
 
 # CP-SAT's work for a first timetable, and for a proof before and after the annealing.
 _FIRST_WORK, _BRIEF_PROOF_WORK, _PROOF_WORK = 30.0, 0.05, 0.4
+# A late timetable is better than none, so the first gets this long whatever the time limit.
+_FIRST_SECONDS = 10
 # With more nodes than this, CP-SAT's bound is no better than the plain one.
 _MOST_NODES_TO_PROVE = 60
 # The annealing's rounds in a full run, and in one that only follows up another change.
@@ -73,15 +75,24 @@ def first_timetable(problem: Problem, solver: Solver, start: Timetable | None = 
         start = Timetable((start.times - start.times[0]) % problem.network.period, start.on)
         if problem.allows(start.times, start.on) and not solver.objections(problem, start):
             return start
-    model = Model(problem)
-    if start:
-        model.hint(start)
-    outcome = solver.run(model, _FIRST_WORK if solver.seconds_left == math.inf else math.inf)
+    outcome = any_timetable(problem, solver, start)
     if outcome.timetable:
         return outcome.timetable
-    if solver.was_interrupted:
-        raise KeyboardInterrupt
     raise explain(problem, solver.learnt) if outcome.is_proved else UndecidedError
+
+
+def any_timetable(problem: Problem, solver: Solver, hint: Timetable | None = None) -> Outcome:
+    """Whether anything fits, with no explanation if not."""
+    model = Model(problem)
+    if hint:
+        model.hint(hint)
+    if solver.seconds_left == math.inf:
+        outcome = solver.run(model, _FIRST_WORK)
+    else:
+        outcome = solver.run(model, math.inf, seconds=max(solver.seconds_left, _FIRST_SECONDS))
+    if solver.was_interrupted and not outcome.timetable:
+        raise KeyboardInterrupt
+    return outcome
 
 
 class _Search:

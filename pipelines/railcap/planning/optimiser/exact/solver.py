@@ -54,7 +54,7 @@ class Solver:
         model: Model,
         work: float,
         *,
-        seconds: float = math.inf,
+        seconds: float | None = None,
         workers: int = 1,
         with_lp: bool = False,
     ) -> Outcome:
@@ -62,7 +62,11 @@ class Solver:
 
         The linear relaxation proves a small model soonest, and only slows a large one.
         """
-        bound, added, ends = -math.inf, 0, time.monotonic() + min(seconds, self.seconds_left)
+        bound, added, ends = (
+            -math.inf,
+            0,
+            self._ends if seconds is None else time.monotonic() + seconds,
+        )
         while work > 0 and not self.was_interrupted and time.monotonic() < ends:
             for rule in self.learnt[added:]:
                 model.add_any_of(rule)
