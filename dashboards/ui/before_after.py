@@ -5,7 +5,7 @@ import streamlit as st
 from railcap.planning.comparison.scenarios import compare
 from railcap.reporting.views import comparison
 from railcap.warehouse import Result
-from ui import parts
+from ui import frontier, parts
 from ui.view import current
 
 
@@ -23,6 +23,8 @@ def show(before: tuple[Result, str], after: tuple[Result, str], name: str = "com
     if changed.height:
         parts.heading("comparison.chart")
         parts.chart(comparison.change_chart(language, changed), name)
+
+    frontier.show(before, after, found, name)
 
     tables = comparison.tables(found, language)
     tabs = st.tabs([language.text(f"comparison.table.{table}") for table in tables])

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from railcap.findings import InputError
+from railcap.findings import InputError, Log
 from railcap.names import Matcher
 from railcap.orchestration.changes import write_history
 from railcap.orchestration.steps import MAKER, in_order
@@ -19,6 +19,9 @@ from railcap.phrases import phrase
 from railcap.planning.optimiser.design.brief import Brief, Draft, Tables
 from railcap.planning.optimiser.design.minutes import Effort
 from railcap.planning.optimiser.design.proposal import Proposal, propose
+from railcap.planning.optimiser.works.choice import propose_with_works
+from railcap.readers.planning.works import Work, read_works
+from railcap.reporting.exports.frontier import save_frontier
 from railcap.reporting.exports.scenario import check_name, save_proposal
 from railcap.selection import Selection
 from railcap.study import Scenario, Source, Study, open_study
@@ -62,10 +65,14 @@ def optimise(
     base = _scenario(study, scenario)
     if save is not None:
         check_name(study, save)
+    works = _works(study)
     with _built(study, base, told) as result:
-        proposal = propose(brief_of(result, base.name), effort)
+        brief = brief_of(result, base.name)
+        proposal = propose_with_works(brief, effort, works) if works else propose(brief, effort)
     if save is not None:
         save_proposal(study, base, proposal.draft, save)
+        if proposal.frontier:
+            save_frontier(study, base.name, proposal.frontier)
     return proposal
 
 
@@ -83,6 +90,14 @@ def brief_of(result: Result, scenario: str | None = None) -> Brief:
         return recent[key]
 
     return Brief(cache(Rerun(result, name, []).published), judge, result.settings)
+
+
+def _works(study: Study) -> list[Work]:
+    log = Log(skip_invalid=study.settings.skip_invalid)
+    works = read_works(study, log)
+    if log.errors:
+        raise InputError(log.errors)
+    return works
 
 
 def _scenario(study: Study, name: str | None) -> Scenario:

@@ -16,7 +16,7 @@ from railcap.readers.infrastructure import (
     track_numbers,
     vehicles,
 )
-from railcap.readers.planning import clock_face, connections, line_plans, through_running
+from railcap.readers.planning import clock_face, connections, line_plans, through_running, works
 from railcap.readers.timetables.layout import TIMETABLE
 from railcap.settings import Settings
 from railcap.settings.base import unknown_key
@@ -47,6 +47,8 @@ LAYOUTS = (
     measurements.TIMED_RUNS,
     line_plans.LINES,
     connections.REQUIRED_CONNECTIONS,
+    works.WORKS,
+    works.FRONTIER,
     vehicles.VEHICLES,
     vehicles.TRACTION,
     speeds.SPEEDS,

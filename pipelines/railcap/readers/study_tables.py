@@ -33,7 +33,15 @@ KNOWN_FILES = {
         "infrastructure*",
     ),
     "demand": ("places", "commuting", "counts*", "growth", "effects"),
-    "planning": ("lines", "connections", "takt_edges", "hub_trains", "mismatches"),
+    "planning": (
+        "lines",
+        "connections",
+        "works",
+        "frontier",
+        "takt_edges",
+        "hub_trains",
+        "mismatches",
+    ),
 }
 
 

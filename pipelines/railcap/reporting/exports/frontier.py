@@ -1,7 +1,5 @@
 """Writes planning/frontier.csv, from which the comparison draws the frontier of works."""
 
-from pathlib import Path
-
 import polars as pl
 
 from railcap.findings import Log
@@ -11,8 +9,9 @@ from railcap.reporting.exports.formats import write_whole
 from railcap.study import Study
 
 
-def save_frontier(study: Study, folder: Path, base: str, frontier: Frontier) -> None:
+def save_frontier(study: Study, base: str, frontier: Frontier) -> None:
     """It takes the place of an earlier frontier of the same base. Those of other bases stay."""
+    assert study.folder is not None
     rows = [row for row in saved_frontier(study, Log()) if row["base"] != base]
     rows += [
         vars(option) | {"base": base, "works": " | ".join(option.works) or None}
@@ -23,4 +22,4 @@ def save_frontier(study: Study, folder: Path, base: str, frontier: Frontier) -> 
         for name, column in FRONTIER.columns.items()
     }
     text = pl.DataFrame(rows, schema).write_csv(float_precision=2, float_scientific=False)
-    write_whole(folder / "planning" / "frontier.csv", text.encode())
+    write_whole(study.folder / "planning" / "frontier.csv", text.encode())

@@ -11,6 +11,7 @@ from railcap.planning.optimiser.design.proposal import Proposal, Retimed
 from railcap.planning.optimiser.problem import Answer
 from railcap.reporting.shared.language import Language
 from railcap.reporting.summary import text_table
+from railcap.reporting.views import frontier
 
 _DECIMALS = {"passenger_min": 1, "unrouted": 0, "train_min": 1, "units": 0, "conflicts": 0}
 # A smaller gap would be printed as none.
@@ -82,6 +83,8 @@ def describe(proposal: Proposal) -> Iterator[RenderableType]:
     yield from text_table(headers, ["", ">", ">"], figure_rows(proposal, language))
     yield Text()
     yield from map(Text, remarks(proposal, language))
+    if proposal.frontier:
+        yield from frontier.describe(proposal.frontier)
 
 
 def describe_instance(answer: Answer, out: Path | None) -> str:

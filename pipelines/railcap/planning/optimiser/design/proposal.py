@@ -16,6 +16,7 @@ from railcap.planning.optimiser.design.minutes import Effort, Found, finished
 from railcap.planning.optimiser.design.pairings import Pairing
 from railcap.planning.optimiser.design.services import Move
 from railcap.planning.optimiser.design.skips import Skip
+from railcap.planning.optimiser.works.frontier import Frontier
 from railcap.tables import Row
 
 
@@ -43,7 +44,7 @@ class Proposal:
     """The main aim is passenger minutes, or train minutes in a study without demand.
 
     No timetable has a main aim below `lower_bound`, which is None if it is not known.
-    `conflicts` are any that the free trains are left with.
+    `conflicts` are any that the free trains are left with. A study with works has a `frontier`.
     """
 
     draft: Draft
@@ -57,6 +58,7 @@ class Proposal:
     conflicts: pl.DataFrame
     findings: Sequence[Finding]
     was_interrupted: bool
+    frontier: Frontier | None = None
 
     @property
     def gap(self) -> float | None:
