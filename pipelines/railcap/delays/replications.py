@@ -53,11 +53,11 @@ class Waits:
 
     def main_causes(self, runs: int) -> Indices:
         """The run that each waits for most; the earlier of equals, and 0 if it never waits."""
-        order = np.lexsort((self.cause, -self.seconds, self.sufferer))
-        sufferers, first = np.unique(self.sufferer[order], return_index=True)
-        causes = np.zeros(runs, np.int64)
-        causes[sufferers] = self.cause[order[first]]
-        return causes
+        longest_s, causes = np.zeros(runs), np.full(runs, runs)
+        np.maximum.at(longest_s, self.sufferer, self.seconds)
+        is_main = self.seconds == longest_s[self.sufferer]
+        np.minimum.at(causes, self.sufferer[is_main], self.cause[is_main])
+        return causes % runs
 
 
 @dataclass(frozen=True)
