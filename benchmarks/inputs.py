@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import json
 import re
 import shutil
 import zipfile
@@ -54,6 +55,13 @@ class Inputs:
     def czptt(self) -> Path:
         return self.national_study() / "timetables" / "czptt.zip"
 
+    def layer(self) -> Path:
+        """The map layer of the Czech railways."""
+        source = shared("data/infrastructure/czechia-data200.geojson")
+        if self.size > 1 and not self._place(source.name).exists():
+            _copy_layer(source, self._place(source.name), self.size)
+        return source if self.size == 1 else self._place(source.name)
+
     def national_study(self) -> Path:
         """The Czech timetable with SR70; at a larger size, with the points that those gave."""
         if (study := self._place("national")).exists():
@@ -93,6 +101,16 @@ def _copy_czptt(source: Path, target: Path, size: int) -> None:
             pieces = _CZPTT_NAMES.sub(rb"\1\0", original.read(name)).split(b"\0")
             for copy in range(size):
                 copies.writestr(f"{copy}{name}", (b"%d" % copy).join(pieces))
+
+
+def _copy_layer(source: Path, target: Path, size: int) -> None:
+    text, features = source.read_text(encoding="utf-8"), []
+    for copy in range(size):
+        for feature in json.loads(text)["features"]:
+            for vertex in feature["geometry"]["coordinates"]:
+                vertex[0] = round(vertex[0] + copy * APART_DEGREES, 6)
+            features.append(feature)
+    target.write_text(json.dumps({"features": features}), encoding="utf-8")
 
 
 def _copy_points(result: Path, size: int) -> pl.DataFrame:

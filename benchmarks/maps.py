@@ -1,6 +1,5 @@
 """Reading the Czech map layer and laying the national network on it."""
 
-import json
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -9,8 +8,8 @@ from pathlib import Path
 import polars as pl
 
 import railcap
-from benchmarks.inputs import Inputs
-from benchmarks.measure import Figure, call, compare, shared
+from benchmarks.inputs import APART_DEGREES, Inputs
+from benchmarks.measure import Figure, call, compare
 from benchmarks.steps import read_national
 from railcap.findings import Log
 from railcap.network.mapping.links import Maps, map_links
@@ -18,27 +17,16 @@ from railcap.readers.infrastructure.layers import read_infrastructure
 from railcap.study import open_study
 from railcap.tables.register import REGISTER_POINTS, REGISTER_SECTIONS
 
-# Czechia is under seven degrees wide, so its copies lie side by side.
-_APART_DEGREES = 8
-
 
 def laying(result: railcap.Result, folder: Path, size: int) -> Callable[[], None]:
     """Reads so many copies of the layer, and lays as many copies of the network on them."""
-    text = shared("data/infrastructure/czechia-data200.geojson").read_text(encoding="utf-8")
-    features = []
-    for copy in range(size):
-        for feature in json.loads(text)["features"]:
-            for vertex in feature["geometry"]["coordinates"]:
-                vertex[0] = round(vertex[0] + copy * _APART_DEGREES, 6)
-            features.append(feature)
-    layer = folder / f"layer-{size}.geojson"
-    layer.write_text(json.dumps({"features": features}), encoding="utf-8")
+    layer = Inputs(folder, size).layer()
 
     def copies(rows: pl.DataFrame, *names: str) -> pl.DataFrame:
         return pl.concat(
             rows.with_columns(
                 *(pl.format("{} {}", name, pl.lit(copy)).alias(name) for name in names),
-                pl.selectors.by_name("lon", require_all=False) + copy * _APART_DEGREES,
+                pl.selectors.by_name("lon", require_all=False) + copy * APART_DEGREES,
             )
             for copy in range(size)
         )

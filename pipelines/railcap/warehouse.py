@@ -30,6 +30,8 @@ _CONFIG: dict[str, Any] = {
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
 }
+# A draft leaves the other cores to the steps. These compressions take long to try, and save little.
+_DRAFTING = {**_CONFIG, "threads": 1, "disabled_compression_methods": "fsst,zstd,alprd,roaring"}
 # Results are sent round, so they must open in other people's older DuckDB tools.
 _STORAGE = "block_size 16384, storage_version 'v1.2.0'"
 # From this many rows, a table is worth the fixed cost of a look at its order, or of a checkpoint.
@@ -139,7 +141,7 @@ class _Draft:
     def __init__(self, folder: Path, tables: Iterable[Table]) -> None:
         self._path = folder / "draft.duckdb"
         self._copied: dict[str, pl.DataFrame] = {}
-        self._database = duckdb.connect(config={**_CONFIG, "temp_directory": f"{self._path}.tmp"})
+        self._database = duckdb.connect(config={**_DRAFTING, "temp_directory": f"{self._path}.tmp"})
         self._thread = ThreadPoolExecutor(1)
         names = tuple(table.name for table in tables)
         self._tasks: list[Future[Any]] = [self._thread.submit(self._lay_out, names)]

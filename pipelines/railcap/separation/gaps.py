@@ -129,8 +129,7 @@ class Separation:
     ) -> tuple[Seconds, Codes]:
         seconds = self._assumed.following(first, second, outlook, parts)
         source = np.full(len(seconds), ASSUMED, np.int8)
-        if self._observed.blocks.max(initial=1) > 1:
-            blocks = self._observed.blocks[first]
+        if (blocks := self._observed.blocks[first]).max(initial=1) > 1:
             proved_s = self._assumed.following(first, second, outlook, parts, blocks)
             source[proved_s < seconds], seconds = OBSERVED, proved_s
 
