@@ -57,7 +57,8 @@ def place_trains(
     is_declared = pl.col("point").is_in(list(declared))
     visits = (
         visit_rows(train_events, watched, train_facts(trains, vehicles))
-        .join(_line_tracks(layouts), on=["point", "line"], how="left", maintain_order="left")
+        .lazy()
+        .join(_line_tracks(layouts).lazy(), on=["point", "line"], how="left", maintain_order="left")
         .with_columns(
             pl.coalesce(
                 "track",
@@ -79,6 +80,8 @@ def place_trains(
             | pl.col("track").is_not_null()
             | pl.col("serves_passengers").any().over("stay")
         )
+        .drop("line_track")
+        .collect()
     )
     visits = _turned(visits, platform_turns(rotations, trains, platforms))
     stays = _with_assumed_times(_stays(visits), platforms)
@@ -94,12 +97,15 @@ def place_trains(
             fewest_tracks(elsewhere.filter(pl.col("track").is_null())),
         ]
     )
-    placed = visits.join(
-        stays.select("stay", "kind", "from_s", "until_s", "free_s").join(tracks, on="stay"),
-        on="stay",
-        maintain_order="left",
+    held = stays.select("stay", "kind", "from_s", "until_s", "free_s").join(tracks, on="stay")
+    # The order is found on the few columns that decide it, so that the others are moved only once.
+    placed = (
+        visits.select("place", "stay", "arrival_s")
+        .with_row_index("row")
+        .join(held, on="stay")
+        .sort("place", "from_s", "stay", "arrival_s", "row")
     )
-    placed = placed.sort("place", "from_s", "stay", "arrival_s", maintain_order=True)
+    placed = visits[placed["row"]].hstack(placed.select(held.drop("stay").columns))
     return STATION_STAYS.conform(placed), shortages
 
 
