@@ -4,17 +4,19 @@ import math
 from pathlib import Path
 
 import pytest
-from lxml import etree, html
+from lxml import etree
 from pypdf import PdfReader
 
 import railcap
 from railcap import InputError
 from railcap.reporting.exports.documents import contents, rotations
 from railcap.reporting.exports.documents.graph import paths, points
+from railcap.reporting.exports.documents.paper import Font, Sheet, Text
+from railcap.reporting.exports.documents.room import Room
 from railcap.reporting.exports.formats import export
 from railcap.reporting.exports.request import Request, Subject
 from railcap.reporting.shared import corridor
-from support import build, run, write_study
+from support import build, quick_result, write_study
 
 ODD = "Říčany $x^2$ <b>&"
 FILES = {
@@ -53,7 +55,9 @@ WHOLE = ("Alfa", ODD)
 
 @pytest.fixture(scope="module")
 def result(tmp_path_factory):
-    return run(write_study(tmp_path_factory.mktemp("documents"), FILES))
+    study = write_study(tmp_path_factory.mktemp("documents"), FILES)
+    tables = ("categories", "section_occupancy", "line_sections", "station_stays", "rotations")
+    return quick_result(study, *tables)
 
 
 def sheets(result, document, language="en", **subject):
@@ -203,10 +207,13 @@ def test_a_result_of_format_1_gives_documents(tmp_path):
             sheets(old, "rotations")
 
 
-def test_the_report_holds_a_train_graph(result, tmp_path):
-    export(result, tmp_path / "r.html")
-    page = html.parse(tmp_path / "r.html")
-    assert {"11", "12", ODD} <= set(page.xpath("//figure[@class='drawing']//text/text()"))
+def test_a_sheet_counts_the_labels_that_find_no_room():
+    sheet = Sheet(50, 50)
+    room, label = Room(sheet), Text(10, 10, "7701", Font(), "left", 0)
+    assert room.write([label]) == label
+    assert room.write([label._replace(x=12), label._replace(x=30)]).x == 30
+    assert room.write([label._replace(x=12)]) is None
+    assert (len(sheet.texts), sheet.left_out) == (2, 1)
 
 
 @pytest.mark.parametrize(("name", "table"), [("feed.zip", None), ("printed.csv", "printed")])

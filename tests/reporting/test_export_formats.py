@@ -49,7 +49,7 @@ STUDY = {
         f"1,{BOLD},0,150\n"
     ),
 }
-STUDY["study.toml"] += "\n[crowding]\nassumed_seats = 100\n"
+STUDY["study.toml"] += "\n[crowding]\nassumed_seats = 100\n[capacity]\nfollowing_min = 1\n"
 FIRST, SECOND = f"{SCRIPT} → {FORMULA}", f"{FORMULA} → {BOLD}"
 
 
@@ -98,6 +98,7 @@ def test_the_report_answers_first_and_keeps_names_as_text(written):
     assert "The number of tracks is" not in text  # all are declared
     assert page.xpath("//h1/text()") == [SCRIPT]
     assert set(ODD) <= set(page.xpath("//*[@class='map']/text/text()"))
+    assert {*ODD, "11", "12"} <= set(page.xpath("//*[@class='drawing']//text/text()"))
     assert not page.xpath("//script | //link | //img | //*[@src or @href] | //b[text()='x']")
     assert "<sub>" not in text and "obs" in page.xpath("//sub/text()")
     assert page.xpath("//td[@class='load_factor number marked']/text()")[0] == "150%"
@@ -130,7 +131,10 @@ def test_the_report_says_what_it_leaves_out(written, monkeypatch):
 
 def test_the_national_report_is_bounded(written, national):
     content = written("r.html", of=national)
-    assert len(content) < 300_000 and len(parsed(content).xpath("//tr")) < 900
+    page = parsed(content)
+    graphs = [html.tostring(own) for own in page.xpath("//figure[@class='drawing']")]
+    assert len(graphs) == 3 and len(content) < 1_000_000
+    assert len(content) - sum(map(len, graphs)) < 300_000 and len(page.xpath("//tr")) < 900
 
 
 def test_scenarios_stand_side_by_side(written, example):

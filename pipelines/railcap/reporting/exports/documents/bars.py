@@ -55,11 +55,11 @@ def draw_rows(
     legend: Sequence[Key],
     rows: Sequence[Lane],
     parts: Sequence[TimeRange],
-) -> int:
-    """A band for each part of the day with bars. Returns how many labels found no room."""
+) -> None:
+    """A band for each part of the day with bars."""
     widths = (max(_NAME.width(row.name), _LABEL.width(row.remark)) for row in rows)
     side = min(max(widths, default=0), _LONGEST_NAME) + 4
-    page, y, left_out = None, 0.0, 0
+    page, y = None, 0.0
     for batch in batches(rows, int((binder.size[1] - _SURROUND_MM) / _ROW)):
         for part in parts:
             shown = [row.within(part) for row in batch]
@@ -71,13 +71,12 @@ def draw_rows(
                 y = page.top
             left = page.left + side
             right = left + (page.right - 2 - left) * part.length_s / parts[0].length_s
-            left_out += _band(page, y + LABEL_HEIGHT, TimeAxis(part, left, right), shown)
+            _band(page, y + LABEL_HEIGHT, TimeAxis(part, left, right), shown)
             y += height + 3
-    return left_out
 
 
-def _band(page: Page, top: float, axis: TimeAxis, rows: Sequence[Lane]) -> int:
-    sheet, room, left_out = page.sheet, Room(page.sheet), 0
+def _band(page: Page, top: float, axis: TimeAxis, rows: Sequence[Lane]) -> None:
+    sheet, room = page.sheet, Room(page.sheet)
     axis.grid(sheet, top, top + _ROW * len(rows), top - 1.2)
     for number, (name, remark, bars) in enumerate(rows):
         y = top + _ROW * number
@@ -85,16 +84,15 @@ def _band(page: Page, top: float, axis: TimeAxis, rows: Sequence[Lane]) -> int:
         for at, (line, font) in enumerate(((name, _NAME), (remark, _LABEL))):
             sheet.write(page.left, y + _BAR_Y + 1 + 3 * at, font.cut(line, _LONGEST_NAME), font)
         for bar in bars:
-            left_out += _bar(page, room, y + _BAR_Y, axis, bar)
-    return left_out
+            _bar(page, room, y + _BAR_Y, axis, bar)
 
 
-def _bar(page: Page, room: Room, y: float, axis: TimeAxis, bar: Bar) -> int:
+def _bar(page: Page, room: Room, y: float, axis: TimeAxis, bar: Bar) -> None:
     left, right = max(axis.x(bar.start_s), axis.left), min(axis.x(bar.end_s), axis.right)
     page.sheet.line(bar.pen, (left, y), (max(right, left + _SHORTEST_BAR), y))
     middle, over, under = (left + right) / 2, y - BAR_WIDTH / 2 - 0.5, y + BAR_WIDTH / 2 + 1.8
 
-    def write(words: str, font: Font, x: float, align: Align, *baselines: float) -> bool:
+    def write(words: str, font: Font, x: float, align: Align, *baselines: float) -> None:
         words = font.cut(words, 40)
         if align == "center":
             reach = font.width(words) / 2 + 0.4
@@ -104,15 +102,13 @@ def _bar(page: Page, room: Room, y: float, axis: TimeAxis, bar: Bar) -> int:
             for push in (0, 1, -1, 2)
             for baseline in baselines
         )
-        return not words or room.write(choices) is not None
+        if words:
+            room.write(choices)
 
     # Under a short bar the two minutes stand side by side.
     both = _MINUTE.width(f"{bar.before} {bar.after}") if bar.before and bar.after else 0
     half = max(right - left, both) / 2
-    written = [
-        write(bar.above, _LABEL, middle, "center", over, over - _LEADING),
-        write(bar.before * axis.holds(bar.start_s), _MINUTE, middle - half, "left", under),
-        write(bar.after * axis.holds(bar.end_s), _MINUTE, middle + half, "right", under),
-        write(bar.below, _LABEL, middle, "center", under + _LEADING + 0.2),
-    ]
-    return written.count(False)
+    write(bar.above, _LABEL, middle, "center", over, over - _LEADING)
+    write(bar.before * axis.holds(bar.start_s), _MINUTE, middle - half, "left", under)
+    write(bar.after * axis.holds(bar.end_s), _MINUTE, middle + half, "right", under)
+    write(bar.below, _LABEL, middle, "center", under + _LEADING + 0.2)

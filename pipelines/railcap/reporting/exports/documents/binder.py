@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
+from railcap.phrases import phrase
 from railcap.reporting.exports.documents.paper import GREY, Font, Pen, Sheet
 from railcap.reporting.shared import captions
 from railcap.reporting.shared.language import Language
@@ -69,6 +70,9 @@ class Binder:
             sheet.write(left + 1.5, bottom - 1.5, self._computed, _SMALL)
             count = self.language.text("paper.sheet", number=number, total=len(self._sheets))
             sheet.write(right - 1.5, bottom - 1.5, count, Font(6.5, bold=True), "right")
+            if sheet.left_out:
+                lost = self.language.phrase(phrase("export.crowded", count=sheet.left_out))
+                sheet.write(right, MARGIN + 2, lost, _SMALL, "right")
         return self._sheets
 
 

@@ -50,4 +50,5 @@ def laid_out(request: Request) -> tuple[str, list[Sheet]]:
     binder = lay_out(request)
     if not (sheets := binder.close()):
         raise subjects.nothing_to_show(request)
+    request.note_count("export.crowded", sum(sheet.left_out for sheet in sheets))
     return binder.title, sheets

@@ -97,13 +97,17 @@ class Text(NamedTuple):
 
 @dataclass
 class Sheet:
-    """Fills lie at the bottom, then the grid, then other lines from thin to thick, then texts."""
+    """Fills lie at the bottom, then the grid, then other lines from thin to thick, then texts.
+
+    `left_out` counts the labels that found no room on it.
+    """
 
     width: float
     height: float
     fills: dict[str, list[list[Spot]]] = field(default_factory=lambda: defaultdict(list))
     lines: dict[Pen, list[list[Spot]]] = field(default_factory=lambda: defaultdict(list))
     texts: list[Text] = field(default_factory=list)
+    left_out: int = 0
 
     @property
     def pens(self) -> list[Pen]:

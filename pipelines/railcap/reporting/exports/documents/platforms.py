@@ -46,7 +46,7 @@ def lay_out(request: Request) -> Binder:
     hourly = plan.stays.group_by("track", pl.col("from_s") // HOUR_S).len()["len"]
     hours = 3 if max(hourly, default=0) > _BUSY_STAYS else 6
     parts = TimeRange.of(request.window).parts(hours * HOUR_S)
-    request.note_count("export.crowded", draw_rows(binder, station, legend, rows, parts))
+    draw_rows(binder, station, legend, rows, parts)
     return binder
 
 

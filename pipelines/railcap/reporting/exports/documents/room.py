@@ -32,7 +32,7 @@ class Room:
     def write(self, choices: Iterable[Text]) -> Text | None:
         """Write the choice that crosses the fewest lines, and of those the first.
 
-        None if every one would lie on another text.
+        If every one would lie on another text, the sheet counts the label as left out.
         """
         best, least = None, _TEXT
         for choice in choices:
@@ -42,6 +42,7 @@ class Room:
                 if not cost:
                     break
         if best is None:
+            self._sheet.left_out += 1
             return None
         self._taken[best[1]] = _TEXT
         self._sheet.write(*best[0])

@@ -58,7 +58,7 @@ def lay_out(request: Request) -> Binder:
     parts = span.parts((-(-hours // 2) if are_short and hours > 12 else hours) * HOUR_S)
     units = language.text("rotation_plan.units", units=len(rows))
     subject = f"{line or language.text('rotation_plan.all')}: {units}"
-    request.note_count("export.crowded", draw_rows(binder, subject, legend, rows, parts))
+    draw_rows(binder, subject, legend, rows, parts)
     return binder
 
 

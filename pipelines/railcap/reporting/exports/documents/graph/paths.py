@@ -32,13 +32,12 @@ _PUSHES = (0, 0.5, 1, -0.5, 1.5, 2, 2.5)
 
 @dataclass
 class Paths:
-    """`rows` gives how far down each kilometre lies. `left_out` counts labels with no room."""
+    """`rows` gives how far down each kilometre lies."""
 
     sheet: Sheet
     axis: TimeAxis
     rows: Mapping[float, float]
     stations: set[str]
-    left_out: int = 0
     _room: Room = field(init=False)
 
     def draw(self, runs: Sequence[Sequence[Row]]) -> None:
@@ -131,9 +130,7 @@ class Paths:
             Text(x, baseline, words, font, "left" if leaves else "right", 0)
             for x in (self.axis.x(time_s) + side * (aside + push) for push in _PUSHES)
         )
-        if written is None:
-            self.left_out += 1
-        elif time_s % 60 >= 30 and not font.italic:
+        if written and time_s % 60 >= 30 and not font.italic:
             under = baseline + 0.28
             self.sheet.line(
                 Pen(0.14, pen.colour),
@@ -144,9 +141,8 @@ class Paths:
     def _number(self, legs: Sequence[Row]) -> None:
         strokes = [(leg, stroke) for leg in legs if (stroke := self._moving(leg))]
         strokes.sort(key=lambda own: -round(math.dist(*own[1])))
-        choices = (text for leg, stroke in strokes for text in _along(leg, *stroke))
-        if strokes and self._room.write(choices) is None:
-            self.left_out += 1
+        if strokes:
+            self._room.write(text for leg, stroke in strokes for text in _along(leg, *stroke))
 
 
 def _numbered_apart(run: Sequence[Row]) -> list[list[Row]]:

@@ -32,11 +32,8 @@ _WIDEST_GAP_MM, _PADDING_MM = 30.0, 3.5
 def lay_out(request: Request) -> Binder:
     binder = Binder(request.selection, request.words, "graph", A3_WIDE)
     span = TimeRange.of(request.window)
-    left_out = sum(
+    for way in subjects.corridors(request):
         draw(binder, way, traffic.legs(request.selection, way), span)
-        for way in subjects.corridors(request)
-    )
-    request.note_count("export.crowded", left_out)
     return binder
 
 
@@ -47,10 +44,10 @@ def draw(
     span: TimeRange,
     *,
     only_busiest: bool = False,
-) -> int:
-    """Add a sheet for each part of the span with trains. Returns how many labels found no room."""
+) -> None:
+    """Add a sheet for each part of the span with trains, or only for the busiest part."""
     width, height = binder.size
-    labels, left_out = subjects.kilometres(binder.language, way), 0
+    labels = subjects.kilometres(binder.language, way)
     for stretch in points.stretches(way, labels, int((height - _SURROUND_MM) / points.LEAST_GAP)):
         first, last = stretch.points["km"][0], stretch.points["km"][-1]
         own = legs.filter(pl.all_horizontal(pl.col("from_km", "to_km").is_between(first, last)))
@@ -65,8 +62,7 @@ def draw(
             page = binder.page(subjects.title(way), hours_label(part), legend)
             # A last, shorter part keeps the scale of the others.
             end = left + (right - left) * part.length_s / parts[0].length_s
-            left_out += _sheet(page, binder.language, stretch, TimeAxis(part, left, end), rows)
-    return left_out
+            _sheet(page, binder.language, stretch, TimeAxis(part, left, end), rows)
 
 
 def _hours(legs: pl.DataFrame, width: float) -> int:
@@ -79,7 +75,7 @@ def _hours(legs: pl.DataFrame, width: float) -> int:
 
 def _sheet(
     page: Page, language: Language, stretch: Stretch, axis: TimeAxis, legs: pl.DataFrame
-) -> int:
+) -> None:
     top = page.top + LABEL_HEIGHT
     bottom = min(
         page.bottom - LABEL_HEIGHT, top + 40 + _WIDEST_GAP_MM * (stretch.points.height - 1)
@@ -90,7 +86,6 @@ def _sheet(
     points.draw(page.sheet, language, stretch, rows, axis, on_both_sides=is_wide)
     drawn = paths.Paths(page.sheet, axis, rows, set(stretch.points.filter("is_station")["point"]))
     drawn.draw(traffic.runs(legs))
-    return drawn.left_out
 
 
 def _legend(language: Language, way: Corridor, stretch: Stretch, legs: pl.DataFrame) -> list[Key]:
