@@ -31,7 +31,7 @@ Hold = tuple[int, int, int]
 
 _AHEAD, _QUEUED, _YIELDED, _WAITING, _DONE = range(5)
 # Columns of `trains`: its latest delay, when it is due, and whom it may not catch up in a section.
-_LATE, _DUE, _EXIT_DELAY, _BEHIND = range(4)
+_LATE, _DUE, _EXIT_LACK, _BEHIND = range(4)
 # Columns of `tracks`: the run that clears it last in each direction, and the last to enter.
 _LAST = 2
 # A dispatcher knows of a train so long before it is planned to start.
@@ -144,12 +144,12 @@ def run_day(
         own = runs[run]
         track, train = own["track"], own["train"]
         last, clearing = tracks[track, _LAST], tracks[track, own["leaves_forward"]]
+        trains[train, _BEHIND] = NONE
         if last != NONE and own["is_through"]:
             ahead = runs[last]
             if ahead["is_through"] and ahead["leaves_forward"] == own["forward"]:
                 lack = _lack(runs, last, run) + min(ahead["run_s"] - own["run_s"], 0)
-                trains[train, _EXIT_DELAY] = expected(ahead["exit"]) + lack
-                trains[train, _BEHIND] = ahead["exit"]
+                trains[train, _BEHIND], trains[train, _EXIT_LACK] = ahead["exit"], lack
         tracks[track, _LAST] = run
         if (
             clearing == NONE
@@ -160,6 +160,16 @@ def run_day(
             )
         ):
             tracks[track, own["leaves_forward"]] = run
+
+    def keep_behind(event: int, train: int) -> int:
+        """Delays an exit until the train ahead has made its own, and returns by how much."""
+        ahead = trains[train, _BEHIND]
+        if ahead == NONE:
+            return 0
+        wait_s = max(expected(ahead) + trains[train, _EXIT_LACK] - delays[event], 0)
+        delays[event] += wait_s
+        passed[ahead, HEADWAY] += wait_s
+        return int(wait_s)
 
     def for_platform(stay: int, hold: Hold) -> tuple[Hold, int]:
         """With the platform that is free first."""
@@ -177,7 +187,12 @@ def run_day(
             is_blocked = other["goes_by"] == own["comes_by"] and delay > hold[0]
             if delay < least and not is_blocked:
                 best, least, holder = platform, delay, other["last"]
-        if hold[0] < least <= hold[0] + keep_order_s:
+        # Nor can this one stay outside once its track is promised to an opposing train.
+        opposing = tracks[own["comes_by"], 1 - own["comes_forward"]]
+        is_promised = opposing != NONE and (
+            runs[opposing]["entry_s"] + delays[runs[opposing]["entry"]] >= own["from_s"] + hold[0]
+        )
+        if hold[0] < least <= hold[0] + keep_order_s and not is_promised:
             hold = least, holder, PLATFORM
         return hold, best
 
@@ -221,7 +236,6 @@ def run_day(
                 break
             if own["is_origin"]:
                 delays[seen] = trains[own["train"], _LATE] = _reached(own, 0, day, luck)
-                trains[own["train"], _BEHIND] = NONE
                 queue(seen, own["planned"] + delays[seen], _QUEUED)
             seen += 1
         if not heap[0]:
@@ -234,6 +248,9 @@ def run_day(
         # The train runs on until it has to ask again.
         while True:
             own = events[event]
+            if own["stay"] != NONE:
+                # The train ahead may since have waited for a platform.
+                total += keep_behind(event, train)
             hold, platform = (np.int64(delays[event]), NONE, NONE), NONE
             if own["enters"] != NONE:
                 hold = for_track(own["enters"], hold)
@@ -265,14 +282,10 @@ def run_day(
 
             event = np.int64(own["following"])
             own = events[event]
-            delay = _reached(own, delay, day, luck)
-            if own["leaves"] and trains[train, _BEHIND] != NONE:
-                if trains[train, _EXIT_DELAY] > delay:
-                    passed[trains[train, _BEHIND], HEADWAY] += trains[train, _EXIT_DELAY] - delay
-                    total += trains[train, _EXIT_DELAY] - delay
-                    delay = trains[train, _EXIT_DELAY]
-                trains[train, _BEHIND] = NONE
-            delays[event] = trains[train, _LATE] = delay
+            delays[event] = _reached(own, delay, day, luck)
+            if own["leaves"]:
+                total += keep_behind(event, train)
+            trains[train, _LATE] = delays[event]
             if own["enters"] != NONE or own["stay"] != NONE:
-                queue(event, own["planned"] + delay, _QUEUED)
+                queue(event, own["planned"] + delays[event], _QUEUED)
                 break

@@ -88,6 +88,7 @@ STAY = np.dtype(
         ("last", "i4"),  # The event with which it ends.
         ("comes_by", "i4"),  # The tracks of the line.
         ("goes_by", "i4"),
+        ("comes_forward", "i4"),
         ("is_conflict", "i4"),
     ]
 )

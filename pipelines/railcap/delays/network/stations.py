@@ -8,6 +8,7 @@ import polars as pl
 from railcap.delays.network.events import CALL
 from railcap.delays.network.railway import Railway
 from railcap.delays.network.records import INTERVAL, NONE
+from railcap.delays.network.tracks import way
 from railcap.delays.network.waits import as_waits
 from railcap.separation import Intervals, Movement, Visit, interval_between, station_intervals
 from railcap.separation.stations.layout import platform_counts, station_layouts
@@ -95,6 +96,7 @@ def list_stays(railway: Railway, calls: pl.DataFrame, runs: pl.DataFrame) -> pl.
         .join(calls.filter("bounds_section").select(*CALL, "arrival", "departure"), on=CALL)
         .join(short.unique(), on=["point", "train_id"], how="left")
     )
+    coming = runs.select(first="exit", comes_by="line_track", comes_forward=way("leaves_forward"))
     return (
         visits.group_by("stay")
         .agg(
@@ -103,7 +105,7 @@ def list_stays(railway: Railway, calls: pl.DataFrame, runs: pl.DataFrame) -> pl.
             first=pl.col("arrival").filter(pl.col("came").is_not_null()).min(),
             last=pl.max("departure"),
         )
-        .join(runs.select(first="exit", comes_by="line_track"), on="first")
+        .join(coming, on="first")
         .join(runs.select(last="entry", goes_by="line_track"), on="last", how="left")
         .with_columns(pl.col("goes_by").fill_null(NONE))
         .sort("first")

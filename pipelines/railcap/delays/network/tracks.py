@@ -44,11 +44,15 @@ def list_runs(railway: Railway, calls: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def way(*directions: str) -> pl.Expr:
+    """A run's direction as the kernel sees it: only on a shared track can two be opposed."""
+    return pl.col(directions) & pl.col("both_directions")
+
+
 def run_records(railway: Railway, runs: pl.DataFrame) -> Records:
     records = to_records(
         runs.with_columns(
-            # Only on a shared track can a train be an opposing one.
-            pl.col("forward", "leaves_forward") & pl.col("both_directions"),
+            way("forward", "leaves_forward"),
             track="line_track",
             train="train_number",
             entry_s="from_s",

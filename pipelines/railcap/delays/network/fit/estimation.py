@@ -18,7 +18,7 @@ from railcap.settings.delays import DelaySettings
 Floats = NDArray[np.float64]
 
 # The scatter is left alone in the last rounds, so that the means can settle.
-_ROUNDS, _SCATTER_ROUNDS = 6, 3
+_ROUNDS, _SCATTER_ROUNDS = 8, 3
 # A round simulates about so many events, within these numbers of days.
 _ROUND_EVENTS, _LEAST_DAYS, _MOST_DAYS = 2_000_000, 16, 100
 # A category's scatter counts as much as the network's once it has so many readings.
@@ -40,6 +40,8 @@ def estimate(graph: EventGraph, readings: pl.DataFrame, settings: DelaySettings)
         )
         luck = day_luck(settings.seed, days, spread)
         delays = each_day(graph.with_delays(tried, 1), luck / luck.mean())[:, numbers]
+        if done > 1:
+            regression.level(delays.mean(axis=0))
         regression.improve(delays.mean(axis=0))
         if 0 < done <= _SCATTER_ROUNDS:
             scatter.improve(delays)

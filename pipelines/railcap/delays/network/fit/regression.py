@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 # A group needs so many trains with records. With fewer, its value is close to their history.
 LEAST_TRAINS = 3
 # The share of an error that is put down to the reading before. Below 1, errors cannot pile up.
-_CARRIED = 0.97
+_CARRIED = 0.93
 # What a train loses beyond this between two readings is an incident, and no trait of the place.
 _INCIDENT_S = 600
 
@@ -40,6 +40,8 @@ class Regression:
         self._weighted = (self._by_span.T * spans["days"].to_numpy()).tocsr()
         self._normal = self._weighted @ self._by_span + sparse.diags_array(self._prior)
         self._values = np.zeros(len(self._prior))
+        self._rows, self._mean_s = readings["row"].to_numpy(), readings["delay_s"].to_numpy().mean()
+        self._lift_s = 0.0
 
     def usual_s(self) -> Floats:
         return np.asarray(self._by_event @ self._values)
@@ -49,10 +51,14 @@ class Regression:
         spans = self._spans
         before_s = np.where(spans["is_start"], 0, simulated_s[spans["first"].to_numpy() - 1])
         gained_s = simulated_s[spans["row"].to_numpy()] - _CARRIED * before_s
-        lacking_s = spans["gained_s"].to_numpy() - gained_s
+        lacking_s = spans["gained_s"].to_numpy() - gained_s + self._lift_s
         slope = self._weighted @ lacking_s - self._prior * self._values
         scaling = sparse.diags_array(1 / self._normal.diagonal())
         self._values += cg(self._normal, slope, rtol=1e-4, maxiter=200, M=scaling)[0]
+
+    def level(self, simulated_s: Floats) -> None:
+        """Spread what the network's mean delay lacks, such as the incidents, over all spans."""
+        self._lift_s += (self._mean_s - simulated_s[self._rows].mean()) * (1 - _CARRIED)
 
     def values(self) -> dict[str, pl.DataFrame]:
         ends = np.cumsum([len(names) for names in self._groups.values()])
