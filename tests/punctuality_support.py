@@ -115,8 +115,8 @@ class PlainDay:
 
     def lack(self, first, second):
         one, other = self.runs[first], self.runs[second]
-        if abs(second - first) <= NEAR:
-            return int(one.lacks[NEAR + second - first])
+        if abs(other.place - one.place) <= NEAR:
+            return int(one.lacks[NEAR + other.place - one.place])
         follows = one.leaves_forward == other.forward
         gap_s = one.following_s + max(one.run_s - other.run_s, 0) if follows else one.opposing_s
         lack = gap_s - (other.entry_s - one.entry_s)
@@ -184,7 +184,8 @@ class PlainDay:
         """When the train to give way to is due."""
         run, own = event.enters, self.runs[event.enters]
         for near, other in enumerate(self.runs if own.may_yield else ()):
-            if abs(near - run) <= NEAR and other.track == own.track and other.entry in self.asking:
+            is_near = abs(other.place - own.place) <= NEAR and other.track == own.track
+            if is_near and other.entry in self.asking:
                 later = delay - self.delay[other.entry]
                 its_loss = other.priority * (self.lack(run, near) + later)
                 if its_loss > 0 and own.priority * (self.lack(near, run) - later) < its_loss:

@@ -48,9 +48,7 @@ STUDY = {
     + "".join(f"{a},{b},1,10\n" for a, b in SINGLE.split())
     + "".join(f"{a},{b},2,10\n" for a, b in DOUBLE.split()),
     "network/headways.csv": "from,to,first_class,second_class,minutes\n"
-    + "".join(
-        f"{way},stopping,fast,7\n{way},fast,stopping,2\n" for way in ("F,G", "G,H")
-    ),
+    + "".join(f"{way},stopping,fast,7\n{way},fast,stopping,2\n" for way in ("F,G", "G,H")),
     "network/intervals.csv": "station,kind,interval_min\nY,arrival_departure,3\n",
     "planning/connections.csv": "point,from_line,to_line,min_minutes,max_minutes\nN,L9,L10,3,10\n",
 }

@@ -58,7 +58,9 @@ def test_time_runs_forward_and_no_train_leaves_a_stop_early(graph):
 
 def test_trains_never_meet_or_overtake_on_one_track(railway):
     """Every conflict counts as certain here, so that no gap is cut."""
-    railway = replace(railway, conflicts=railway.conflicts.with_columns(certainty=pl.lit("conflict")))
+    railway = replace(
+        railway, conflicts=railway.conflicts.with_columns(certainty=pl.lit("conflict"))
+    )
     graph = build_graph(railway)
     graph = graph.with_delays(graph.events, 1)
     runs = list_runs(railway, graph.calls).filter("is_through")
@@ -83,7 +85,9 @@ def test_intervals_are_kept_in_either_order(graph):
 
 
 def test_the_number_of_cores_changes_nothing(railway, monkeypatch):
-    empty = [TABLES[name].empty() for name in ("delay_parameters", "counted_calls", "modelled_runs")]
+    empty = [
+        TABLES[name].empty() for name in ("delay_parameters", "counted_calls", "modelled_runs")
+    ]
     results = []
     for cores in (1, 3):
         monkeypatch.setattr(days, "cores", lambda cores=cores: cores)

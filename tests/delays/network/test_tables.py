@@ -53,7 +53,13 @@ def later_than(minutes):
 
 @pytest.fixture(scope="module")
 def tables(tmp_path_factory):
-    names = ("punctuality", "punctuality_totals", "simulated_days", "missed_connections", "passed_delays")
+    names = (
+        "punctuality",
+        "punctuality_totals",
+        "simulated_days",
+        "missed_connections",
+        "passed_delays",
+    )
     built = build(write_study(tmp_path_factory.mktemp("alone"), STUDY), *names)
     return dict(zip(names, built, strict=True))
 
@@ -93,7 +99,9 @@ def test_missed_connections(tables):
 def test_waits_are_put_down_to_the_train_that_is_awaited(tables):
     passed = tables["passed_delays"].filter(scenario="base")
     assert passed["train", "point", "cause"].rows() == [("1", "B", "connection")]
-    assert passed["passed_min"].item() == pytest.approx(row(tables, "punctuality_totals")["knock_on_min"])
+    assert passed["passed_min"].item() == pytest.approx(
+        row(tables, "punctuality_totals")["knock_on_min"]
+    )
 
 
 def test_scenarios_share_their_random_numbers(tables):

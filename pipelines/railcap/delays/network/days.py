@@ -17,22 +17,26 @@ from railcap.tables.punctuality import DAY_FIGURES, WAIT_CAUSES
 Counts = NDArray[np.int64]
 
 # A thread holds the delays of this many events at a time, however many days there are.
-_BATCH_EVENTS = 1_000_000
+_BATCH_EVENTS = 200_000
 # By default, the most days of these that take no more than so many events in all.
 _USUAL_DAYS, _USUAL_EVENTS = (500, 200, 100, 50), 20_000_000
 
 
 @dataclass(frozen=True)
 class Measures:
-    """What to measure each day: the `arrivals` that count, and the `passengers` who alight."""
+    """The events of the `arrivals` to measure, and the `passengers` who alight at each.
+
+    A day's figures cover the first so many as are `counted`.
+    """
 
     arrivals: NDArray[np.int32]
     passengers: NDArray[np.float64]
+    counted: int
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Sums over the days: by event, `late_s` by counted arrival, and `missed` by change of trains.
+    """Sums over the days: `passed_s` by event, `missed` by change, and the rest by arrival.
 
     They are whole numbers, so it does not matter which thread had which day.
     """
@@ -55,7 +59,7 @@ def run_days(
     """The tally, and the figures of each day."""
     from railcap.delays.network.kernel import Room, run_day
 
-    events, changes = graph.events.height, graph.changes
+    events, changes, counted = graph.events.height, graph.changes, measures.counted
     luck = day_luck(settings.seed, days, spread)
     size = int(np.clip(_BATCH_EVENTS // events, 1, 25))
     threads = min(cores(), -(-days // size))
@@ -64,7 +68,7 @@ def run_days(
 
     def work(thread: int) -> Tally:
         passed_s = _no_waits(graph)
-        sizes = events, events, len(measures.arrivals), changes.height
+        sizes = *[len(measures.arrivals)] * 3, changes.height
         tally = Tally(passed_s, *(np.zeros(own, np.int64) for own in sizes))
         room, batch = Room.of(graph.arrays), np.empty((size, events), np.int32)
         for first in range(thread * size, days, threads * size):
@@ -76,17 +80,17 @@ def run_days(
             ]
             missed = delays[:, feeder] - np.where(onward < 0, 0, delays[:, onward]) > spare_s
             arrivals = delays.take(measures.arrivals, axis=1)
-            late_s, counted = np.maximum(arrivals, 0), max(arrivals.shape[1], 1)
+            late_s, on_time = np.maximum(arrivals, 0), is_on_time(arrivals, settings)
             figures[:, own] = (
-                arrivals.sum(axis=1) / 60 / counted,
-                is_on_time(arrivals, settings).sum(axis=1) / counted,
+                arrivals[:, :counted].sum(axis=1) / 60 / max(counted, 1),
+                on_time[:, :counted].sum(axis=1) / max(counted, 1),
                 np.divide(knock_on_s, 60),
                 missed.sum(axis=1),
-                (late_s * measures.passengers).sum(axis=1) / 60,
+                (late_s * measures.passengers)[:, :counted].sum(axis=1) / 60,
             )
-            tally.delay_s[:] += delays.sum(axis=0)
+            tally.delay_s[:] += arrivals.sum(axis=0)
             tally.late_s[:] += late_s.sum(axis=0)
-            tally.on_time[:] += is_on_time(delays, settings).sum(axis=0)
+            tally.on_time[:] += on_time.sum(axis=0)
             tally.missed[:] += missed.sum(axis=0)
         return tally
 

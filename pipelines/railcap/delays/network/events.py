@@ -9,9 +9,8 @@ from railcap.findings import Log
 from railcap.names import Matcher
 
 CALL = ("train_id", "seq")
-# The calls that `punctuality` lists, and those of them that its totals count.
+# The calls that `punctuality` lists.
 IS_ARRIVAL = pl.col("stops") & ~pl.col("is_first")
-IS_COUNTED = pl.col("serves_passengers") & (pl.col("service_day") == 0)
 
 
 def list_events(railway: Railway) -> tuple[pl.DataFrame, pl.DataFrame]:

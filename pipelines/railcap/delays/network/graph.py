@@ -71,7 +71,7 @@ def build_graph(railway: Railway) -> EventGraph:
     waiting = waits.filter(lead=-FOREVER_S).select("awaited", "event").sort(pl.all())
 
     records = _event_records(events)
-    records["enters"][runs["entry"].to_numpy()] = np.arange(runs.height)
+    records["enters"][runs["entry"].sort().to_numpy()] = np.arange(runs.height)
     records["leaves"][runs["exit"].to_numpy()] = True
     records["stay"][stays["first"].to_numpy()] = np.arange(stays.height)
     records["is_awaited"][waiting["awaited"].to_numpy()] = True

@@ -25,7 +25,6 @@ from railcap.delays.network.records import (
 )
 
 Numbers = NDArray[np.int32]
-States = NDArray[np.int8]
 # An event's delay so far, the event that imposes it if any, and the cause.
 Hold = tuple[int, int, int]
 
@@ -46,7 +45,7 @@ _BITS_11, _BITS_27, _BITS_30, _BITS_31 = map(np.uint64, (11, 27, 30, 31))
 class Room(NamedTuple):
     """Where one thread works, so that a day allocates nothing."""
 
-    states: States
+    states: NDArray[np.int8]
     trains: Numbers
     tracks: Numbers
     platforms: Numbers
@@ -82,28 +81,13 @@ def _reached(event: Records, delay: int, day: int, luck: float) -> int:
 def _lack(runs: Records, first: int, second: int) -> int:
     """Between the entries of two runs of one track, in that order."""
     one, other = runs[first], runs[second]
-    if abs(second - first) <= NEAR:
-        return int(one["lacks"][NEAR + second - first])
+    if abs(other["place"] - one["place"]) <= NEAR:
+        return int(one["lacks"][NEAR + other["place"] - one["place"]])
     gap = one["opposing_s"]
     if one["leaves_forward"] == other["forward"]:
         gap = one["following_s"] + max(one["run_s"] - other["run_s"], 0)
     lack = gap + one["entry_s"] - other["entry_s"]
     return int(min(lack, 0) if first < second else lack)
-
-
-@compiled
-def _rival(runs: Records, run: int, delay: int, delays: Numbers, states: States) -> int:
-    """The entry of an approaching train that loses more by waiting than this one, by priority."""
-    own = runs[run]
-    for near in range(max(run - NEAR, 0), min(run + NEAR + 1, len(runs))):
-        other = runs[near]
-        if near != run and other["track"] == own["track"] and states[other["entry"]] == _QUEUED:
-            later = delay - delays[other["entry"]]
-            keeping = other["priority"] * (own["lacks"][NEAR + near - run] + later)
-            yielding = own["priority"] * (other["lacks"][NEAR + run - near] - later)
-            if keeping > 0 and yielding < keeping:
-                return int(other["entry"])
-    return NONE
 
 
 @compiled
@@ -140,6 +124,19 @@ def run_day(
                 hold = delay, np.int64(runs[opposing]["exit"]), OPPOSING
         return hold
 
+    def rival_of(run: int, delay: int) -> int:
+        """The entry of an approaching train that would lose more by waiting, given priorities."""
+        own = runs[run]
+        for place in range(2 * NEAR + 1):
+            near = own["near"][place]
+            if near != NONE and states[near] == _QUEUED:
+                other, later = runs[events[near]["enters"]], delay - delays[near]
+                keeping = other["priority"] * (own["lacks"][place] + later)
+                yielding = own["priority"] * (other["lacks"][2 * NEAR - place] - later)
+                if keeping > 0 and yielding < keeping:
+                    return int(near)
+        return NONE
+
     def take_track(run: int, delay: int) -> None:
         own = runs[run]
         track, train = own["track"], own["train"]
@@ -166,7 +163,9 @@ def run_day(
         ahead = trains[train, _BEHIND]
         if ahead == NONE:
             return 0
-        wait_s = max(expected(ahead) + trains[train, _EXIT_LACK] - delays[event], 0)
+        wait_s = expected(ahead) + trains[train, _EXIT_LACK] - delays[event]
+        if wait_s <= 0:
+            return 0
         delays[event] += wait_s
         passed[ahead, HEADWAY] += wait_s
         return int(wait_s)
@@ -264,7 +263,7 @@ def run_day(
             delay, awaited, cause = hold
             if own["enters"] != NONE:
                 if runs[own["enters"]]["may_yield"] and states[event] != _YIELDED:
-                    rival = _rival(runs, own["enters"], delay, delays, states)
+                    rival = rival_of(own["enters"], delay)
                     if rival != NONE:
                         queue(event, trains[events[rival]["train"], _DUE] + 1, _YIELDED)
                         break

@@ -5,7 +5,7 @@ import polars as pl
 
 from railcap.delays.network.confidence import mean_figures
 from railcap.delays.network.days import Measures, Tally, run_days, usual_days
-from railcap.delays.network.events import CALL, IS_ARRIVAL, IS_COUNTED
+from railcap.delays.network.events import CALL, IS_ARRIVAL
 from railcap.delays.network.fit.parameters import Fitted
 from railcap.delays.network.graph import EventGraph, build_graph
 from railcap.delays.network.railway import Railway
@@ -19,6 +19,7 @@ from railcap.tables.punctuality import (
 )
 
 TABLES = (PUNCTUALITY, PUNCTUALITY_TOTALS, SIMULATED_DAYS, PASSED_DELAYS, MISSED_CONNECTIONS)
+_IS_COUNTED = pl.col("serves_passengers") & (pl.col("service_day") == 0)
 
 
 def simulate_network(
@@ -34,10 +35,14 @@ def simulate_network(
     fitted = Fitted(delay_parameters)
     graph = build_graph(railway)
     graph = graph.with_delays(fitted.applied(graph.events), settings.network.primary_scale)
-    stops = graph.calls.filter(IS_ARRIVAL).with_columns(is_counted=IS_COUNTED)
+    stops = graph.calls.filter(IS_ARRIVAL).select(
+        *CALL, "train", "point", "arrival", "arrival_s", is_counted=_IS_COUNTED
+    )
     stops = _with_passengers(stops, counted_calls, modelled_runs)
+    stops = stops.sort(~pl.col("is_counted"), "arrival")
     counted = stops.filter("is_counted")
-    measures = Measures(counted["arrival"].to_numpy(), counted["alight"].fill_null(0).to_numpy())
+    passengers = stops["alight"].fill_null(0).to_numpy()
+    measures = Measures(stops["arrival"].to_numpy(), passengers, counted.height)
     days = settings.network.days or usual_days(graph)
     spread = fitted.day_spread(settings.network.day_spread)
     tally, figures = run_days(graph, measures, days, spread, settings)
@@ -77,13 +82,11 @@ def _with_passengers(
 
 
 def _by_stop(stops: pl.DataFrame, tally: Tally, days: int) -> pl.DataFrame:
-    arrivals, late_s = stops["arrival"].to_numpy(), np.full(stops.height, np.nan)
-    late_s[stops["is_counted"].to_numpy()] = tally.late_s
     return stops.with_columns(
-        mean_delay_min=tally.delay_s[arrivals] / days / 60,
-        on_time_share=tally.on_time[arrivals] / days,
-        lost_passenger_min=pl.col("alight") * pl.Series(late_s / days / 60, nan_to_null=True),
-    )
+        mean_delay_min=tally.delay_s / days / 60,
+        on_time_share=tally.on_time / days,
+        lost_passenger_min=pl.col("alight") * pl.Series(tally.late_s / days / 60),
+    ).sort(CALL)
 
 
 def _passed(graph: EventGraph, tally: Tally, days: int) -> pl.DataFrame:

@@ -46,16 +46,18 @@ EVENT = np.dtype(
     align=True,
 )
 
-# In order of track and planned entry.
+# In order of planned entry.
 RUN = np.dtype(
     [
         ("track", "i4"),
+        ("place", "i4"),  # In the planned order of its track.
         ("train", "i4"),
         ("entry", "i4"),
         ("exit", "i4"),
         ("entry_s", "i4"),
         ("run_s", "i4"),
-        ("lacks", "i4", 2 * NEAR + 1),  # Of the runs nearby, if this one goes first.
+        ("near", "i4", 2 * NEAR + 1),  # The entries of the other runs at the places nearby.
+        ("lacks", "i4", 2 * NEAR + 1),  # Of those runs, if this one goes first.
         ("following_s", "i4"),  # The gap to any other that follows, and is no faster.
         ("opposing_s", "i4"),
         ("priority", "f4"),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from railcap.delays.network.events import CALL
 from railcap.delays.network.railway import Railway
-from railcap.delays.network.records import NEAR, OPPOSING, RUN, Records, to_records
+from railcap.delays.network.records import NEAR, NONE, OPPOSING, RUN, Records, to_records
 from railcap.delays.network.waits import as_waits
 from railcap.separation import Separation
 from railcap.separation.stations.layout import platform_counts
@@ -61,6 +61,7 @@ def run_records(railway: Railway, runs: pl.DataFrame) -> Records:
         ),
         RUN,
     )
+    records["place"], records["near"] = np.arange(runs.height), NONE
     if runs.is_empty():
         return records
     separation = Separation(
@@ -85,6 +86,8 @@ def run_records(railway: Railway, runs: pl.DataFrame) -> Records:
     for places in range(1, NEAR + 1):
         first = np.flatnonzero(track[:-places] == track[places:])
         second = first + places
+        records["near"][first, NEAR + places] = records["entry"][second]
+        records["near"][second, NEAR - places] = records["entry"][first]
         apart_s = entry_s[second] - entry_s[first]
         lack_s = gap_s(first, second) - apart_s
         cut_s = np.where(is_conflict[second], 0, np.maximum(lack_s, 0))
@@ -97,7 +100,7 @@ def run_records(railway: Railway, runs: pl.DataFrame) -> Records:
     opposing = _an_opposing_run(runs)
     met = np.flatnonzero(opposing >= 0)
     records["opposing_s"][met] = gap_s(met, opposing[met])
-    return records
+    return records[np.argsort(records["entry"])]
 
 
 def kept_order(railway: Railway, runs: pl.DataFrame) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """Judges a fit on the later days, which it has not seen, beside two plain forecasts."""
 
+import numpy as np
 import polars as pl
 
 from railcap.delays.network.days import Measures, run_days, usual_days
@@ -34,10 +35,12 @@ def judge(
     days, spread = usual_days(graph), fitted.day_spread(settings.network.day_spread)
     graph = graph.with_delays(fitted.applied(graph.events), 1)
     events = pairs["event"].to_numpy()
-    tally, _ = run_days(graph, Measures(events, 0.0 * events), days, spread, settings)
+    tally, _ = run_days(
+        graph, Measures(events, np.zeros(len(events)), len(events)), days, spread, settings
+    )
     pairs = pairs.with_columns(
-        delay_s_simulation=tally.delay_s[events] / days,
-        on_time_simulation=tally.on_time[events] / days,
+        delay_s_simulation=tally.delay_s / days,
+        on_time_simulation=tally.on_time / days,
         delay_s_constant=pl.mean("delay_s_history"),
         on_time_constant=pl.mean("on_time_history"),
     )
