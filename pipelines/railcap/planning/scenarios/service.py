@@ -102,7 +102,11 @@ class _Service:
                 trains, on="train_id", how="anti", maintain_order="left"
             )
             return
-        change = Change(shift_s=round((edit.minutes or 0) * 60), units=edit.units, headway_class=edit.headway_class)
+        change = Change(
+            shift_s=round((edit.minutes or 0) * 60),
+            units=edit.units,
+            headway_class=edit.headway_class,
+        )
         if edit.vehicle:
             matcher = Matcher(
                 self._railway.vehicles["vehicle"], aliases=self._railway.settings.aliases

@@ -44,6 +44,10 @@ def keep_apart(
         low, high = ticks_up(clash.span[0]), ticks_down(clash.span[1])
         least, most, every = _differences(*(reach[leg] for leg in clash.legs), model.period)
         if low <= high and low <= most and high >= least:
+            if least == most == 0:
+                # A service in its own way: all that counts is by how much.
+                high = min(high, -low)
+                low = -high
             span = (low % every, low % every + high - low)
             forbidden[*clash.legs, every, _need(clash)].add(span)
     return [
