@@ -45,6 +45,10 @@ def _unbuilt(brief: Brief, works: Sequence[Work]) -> list[Work]:
     return [work for work in works if work not in built]
 
 
+def _minutes(proposal: Proposal) -> float:
+    return proposal.after.passenger_min or proposal.after.train_min
+
+
 class _Choice:
     """A set names optional works by their place. The required ones are in every draft."""
 
@@ -119,8 +123,8 @@ class _Choice:
     def _could_fit(self, chosen: Chosen) -> bool:
         """False is a proof. Trains may wait wherever they pass, as if that lost them no time."""
         brief = self._brief
-        if brief.settings.optimise.skip:
-            # Whether it fits depends on the stops, which only the whole search chooses.
+        if brief.settings.optimise.skip or brief.settings.optimise.pair_at:
+            # Whether it fits depends on choices that only the whole search makes.
             return True
         formulation = formulate(brief, Movable(brief, self._draft(chosen)), may_stop=True)
         outcome = any_timetable(formulation.problem, Solver(self._effort.seed))
@@ -139,8 +143,11 @@ class _Choice:
             None if seconds is None else time.monotonic() + seconds,
             lambda done: whole.progress((taken + turns * done) / total),
         )
+        # The best timetable under some of these works is close to one under all of them.
+        lesser = [own for key, own in self._tried.items() if own and key < chosen and not own.pairings]
+        start = min(lesser, key=_minutes).moves if lesser else None
         try:
-            found: Proposal | None = propose(self._brief, effort, self._draft(chosen))
+            found: Proposal | None = propose(self._brief, effort, self._draft(chosen), start)
         except InputError as error:
             if error.findings[0].code != "no_timetable_fits":
                 raise
