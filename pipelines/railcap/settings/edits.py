@@ -18,7 +18,7 @@ _NEW_POINT = {"start", "end", "km"}
 _KEYS: dict[str, tuple[set[str], set[str]]] = {
     "add_line": ({"plan"}, set()),
     "remove_line": (set(), _TRAINS),
-    "shift_line": ({"minutes"}, _TRAINS),
+    "shift_line": ({"minutes"}, _TRAINS | {"waits"}),
     "skip_stops": ({"stops"}, _TRAINS | {"headway_class"}),
     "add_stops": ({"stops"}, _TRAINS | {"dwell_s"}),
     "close_stops": ({"stops"}, set()),
@@ -44,6 +44,7 @@ class Edit(Section):
     category: Texts = []
     plan: dict[str, Any] = {}
     minutes: Annotated[float, Field(ge=-720, le=720)] | None = None
+    waits: dict[str, Annotated[float, Field(ge=0, le=720)]] = {}
     stops: Texts = []
     dwell_s: Annotated[int, Field(ge=0, le=3600)] = 30
     headway_class: str | None = None
@@ -84,6 +85,8 @@ class Edit(Section):
             by_alias=True, exclude_defaults=True, exclude={"action", "note", "cost"}
         )
         given |= given.pop("plan", {})
+        if self.waits:
+            given["waits"] = [f"{point} {minutes:g}" for point, minutes in self.waits.items()]
         shown = (
             f"{key} {', '.join(map(str, value)) if isinstance(value, list) else value}"
             for key, value in given.items()

@@ -31,7 +31,7 @@ class _Route(NamedTuple):
 
 
 @dataclass(eq=False)
-class _Service:
+class PeriodicService:
     route: _Route
     stops: list[str]
     period_s: int
@@ -39,7 +39,7 @@ class _Service:
     usual: _Run
 
 
-_Pair = tuple[_Service, _Service]
+_Pair = tuple[PeriodicService, PeriodicService]
 
 
 def offset(value: float, period: float) -> float:
@@ -51,16 +51,7 @@ def find_services(
     trains: pl.DataFrame, train_events: pl.DataFrame, clock_face: ClockFaceSettings
 ) -> pl.DataFrame:
     """Trains of one line, category and list of stops whose times repeat."""
-    found = [
-        service
-        for *route, stops, departures, arrivals, ids in _by_route_and_stops(
-            trains, train_events, clock_face
-        )
-        for service in _split(
-            _Route(*route), stops, list(map(_Run, departures, arrivals, ids)), clock_face
-        )
-    ]
-    found.sort(key=lambda s: ([part or "" for part in s.route], s.runs[0]))
+    found = periodic_services(trains, train_events, clock_face)
     tolerance_s = clock_face.tolerance_min * 60
     options = _possible_returns(found)
     counts = Counter(service for pair in options for service in pair)
@@ -69,7 +60,7 @@ def find_services(
     axis_s = _shared_axis(pairs, tolerance_s)
 
     ids = {service: str(number) for number, service in enumerate(found, 1)}
-    mirrored: dict[_Service, Row] = defaultdict(dict)
+    mirrored: dict[PeriodicService, Row] = defaultdict(dict)
     for pair in pairs:
         for service, back in (pair, pair[::-1]):
             mirrored[service] = {
@@ -93,6 +84,23 @@ def find_services(
         }
         for service in found
     )
+
+
+def periodic_services(
+    trains: pl.DataFrame, train_events: pl.DataFrame, clock_face: ClockFaceSettings
+) -> list[PeriodicService]:
+    """Each service with its route, its period and its runs."""
+    found = [
+        service
+        for *route, stops, departures, arrivals, ids in _by_route_and_stops(
+            trains, train_events, clock_face
+        )
+        for service in _split(
+            _Route(*route), stops, list(map(_Run, departures, arrivals, ids)), clock_face
+        )
+    ]
+    found.sort(key=lambda s: ([part or "" for part in s.route], s.runs[0]))
+    return found
 
 
 def _by_route_and_stops(
@@ -127,14 +135,14 @@ def _by_route_and_stops(
 
 def _split(
     route: _Route, stops: list[str], runs: list[_Run], settings: ClockFaceSettings
-) -> Iterator[_Service]:
+) -> Iterator[PeriodicService]:
     """The shortest period first, so that one half-hourly service is not two hourly ones."""
     for period_s in sorted({round(minutes * 60) for minutes in settings.periods_min}):
         # With a short period, a wide tolerance would let any train pass.
         tolerance_s = min(settings.tolerance_min * 60, period_s / 10)
         while service := _periodic(runs, period_s, tolerance_s, settings.min_repeats):
             members, usual = service
-            yield _Service(route, stops, period_s, members, usual)
+            yield PeriodicService(route, stops, period_s, members, usual)
             taken = set(members)
             runs = [run for run in runs if run not in taken]
 
@@ -168,8 +176,8 @@ def _periodic(
     return None
 
 
-def _possible_returns(services: Sequence[_Service]) -> list[_Pair]:
-    seen: dict[tuple[_Route, int], list[_Service]] = defaultdict(list)
+def _possible_returns(services: Sequence[PeriodicService]) -> list[_Pair]:
+    seen: dict[tuple[_Route, int], list[PeriodicService]] = defaultdict(list)
     options = []
     for service in services:
         route = service.route
@@ -187,7 +195,7 @@ def _paired(options: Sequence[_Pair], axis_s: float) -> list[_Pair]:
         return len(set(pair[0].stops) ^ set(pair[1].stops)), abs(_off_axis(pair, axis_s))
 
     pairs = []
-    taken: set[_Service] = set()
+    taken: set[PeriodicService] = set()
     for pair in sorted(options, key=misfit):
         if taken.isdisjoint(pair):
             pairs.append(pair)

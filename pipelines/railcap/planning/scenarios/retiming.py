@@ -12,10 +12,15 @@ from railcap.tables.timetable import PASSENGER_FLAGS
 
 @dataclass
 class Change:
-    """What an edit asks of a train. `stops` maps a point to its new dwell, or to None to pass."""
+    """What an edit asks of a train. `stops` maps a point to its new dwell, or to None to pass.
+
+    `waits_s` add to the dwells. A wait where the train would pass `adds_stops` without passengers.
+    """
 
     shift_s: int = 0
     stops: dict[str, int | None] = field(default_factory=dict)
+    waits_s: dict[str, int] = field(default_factory=dict)
+    adds_stops: bool = False
     vehicle: str | None = None
     units: int | None = None
     headway_class: str | None = None
@@ -23,7 +28,7 @@ class Change:
 
     @property
     def alters_running(self) -> bool:
-        return bool(self.stops or self.vehicle or self.on_faster_line)
+        return bool(self.stops or self.adds_stops or self.vehicle or self.on_faster_line)
 
 
 def retimed(
@@ -35,6 +40,9 @@ def retimed(
     time, so that the timetable keeps its own margins.
     """
     new = [_with_stop(event, change, _must_stand(events, at)) for at, event in enumerate(events)]
+    for event in new[1:-1]:
+        if (wait_s := change.waits_s.get(event["point"])) is not None:
+            event |= {"stops": True, "departure_s": event["departure_s"] + wait_s}
     extra_s = _computed_extra_s(train, events, new, change, railway)
     is_computed = extra_s is not None
     if extra_s is None:

@@ -118,7 +118,23 @@ class _Service:
                 points, edit.dwell_s if edit.action == "add_stops" else None
             )
             trains = self._calling(edit, trains, points)
+        if edit.waits:
+            self._add_waits(edit, trains, change)
         self._apply(trains, change, phrase("edit.named", edit=str(edit)))
+
+    def _add_waits(self, edit: Edit, trains: pl.DataFrame, change: Change) -> None:
+        change.waits_s = {
+            _known(edit, self._railway.matcher, name, "point"): round(minutes * 60)
+            for name, minutes in edit.waits.items()
+        }
+        seq = pl.col("seq")
+        calls = self._events.join(trains, on="train_id", how="semi").filter(
+            seq.is_between(seq.min(), seq.max(), closed="none").over("train_id"),
+            pl.col("point").is_in(list(change.waits_s)),
+        )
+        if idle := [point for point in change.waits_s if point not in calls["point"]]:
+            raise refusal(edit, "none_passes", points=idle)
+        change.adds_stops = not calls["stops"].all()
 
     def _chosen(self, edit: Edit) -> pl.DataFrame:
         trains = self._trains
@@ -158,13 +174,14 @@ class _Service:
         ):
             runs[event["train_id"]].append(event)
         rows, events, assumed = [], [], 0
+        alters_stops = change.stops or change.adds_stops
         for train in trains.to_dicts():
             own, is_computed = retimed(train, runs[train["train_id"]], change, self._railway)
             events += own
             assumed += not is_computed
             source = train["times_source"]
             if change.alters_running and source != "assumed":
-                source = "computed" if is_computed else "assumed" if change.stops else source
+                source = "computed" if is_computed else "assumed" if alters_stops else source
             rows.append(
                 {
                     **train,
@@ -176,7 +193,7 @@ class _Service:
             )
         if assumed:
             self._log.warning(
-                "edit_times_assumed.stops" if change.stops else "edit_times_assumed.unchanged",
+                "edit_times_assumed.stops" if alters_stops else "edit_times_assumed.unchanged",
                 what=what,
                 cost_s=self._railway.settings.network.start_stop_s,
                 file=SETTINGS_FILE,

@@ -20,11 +20,12 @@ from railcap.planning.optimiser.design.platforms import PlatformReview
 from railcap.planning.optimiser.design.runs import Run, calls_by_train, lay_run, waiting_places
 from railcap.planning.optimiser.design.separation import keep_apart
 from railcap.planning.optimiser.design.services import TICK_S, FreeLines, Move, Service
+from railcap.planning.optimiser.design.timetable_lines import TimetableLines
 from railcap.planning.optimiser.events import Ints
 from railcap.planning.optimiser.problem import Problem, Review
 
 # Each finds its kind of free lines in a draft.
-SOURCES: Sequence[Callable[[Brief, Draft], FreeLines]] = (PlannedLines,)
+SOURCES: Sequence[Callable[[Brief, Draft], FreeLines]] = (PlannedLines, TimetableLines)
 
 # For each service, the points that it would pass and stops at in order to wait.
 ExtraStops = Sequence[Collection[str]]

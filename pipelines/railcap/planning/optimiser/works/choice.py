@@ -144,7 +144,9 @@ class _Choice:
             lambda done: whole.progress((taken + turns * done) / total),
         )
         # The best timetable under some of these works is close to one under all of them.
-        lesser = [own for key, own in self._tried.items() if own and key < chosen and not own.pairings]
+        lesser = [
+            own for key, own in self._tried.items() if own and key < chosen and not own.pairings
+        ]
         start = min(lesser, key=_minutes).moves if lesser else None
         try:
             found: Proposal | None = propose(self._brief, effort, self._draft(chosen), start)
