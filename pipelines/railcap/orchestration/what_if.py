@@ -38,6 +38,8 @@ _COMPARED = (
     *("fleet", "train_kilometres", "yearly_costs"),
     *("train_crowding", "train_loads", "modelled_loads", "counted_calls", "findings"),
 )
+# Delay crosses the whole network, so the punctuality of a part would mislead.
+_COMPARED_WHOLE = (*_COMPARED, "punctuality_totals", "simulated_days", "delay_parameters")
 
 
 @dataclass(frozen=True)
@@ -67,11 +69,11 @@ def try_out(
     new = Rerun(result, scenario, edits)
     size = result.query("select count(*) from train_events where scenario = ?", [scenario]).item()
     if size <= large_events:
-        after = new.publish(_COMPARED)
+        after = new.publish(_COMPARED_WHOLE)
         if TABLES.keys() <= set(result.table_names):
             return Trial(None, after, _remarks(after, (result, scenario)))
         # An older railcap made this result. Its figures would differ even without any edit.
-        before = Rerun(result, scenario, []).publish(_COMPARED)
+        before = Rerun(result, scenario, []).publish(_COMPARED_WHOLE)
         return Trial(before, after, _remarks(after, (result, scenario), before))
     old = Rerun(result, scenario, [])
     whole = Network(*map(old.published, _NETWORK))
