@@ -57,7 +57,7 @@ class Waits:
         np.maximum.at(longest_s, self.sufferer, self.seconds)
         is_main = self.seconds == longest_s[self.sufferer]
         np.minimum.at(causes, self.sufferer[is_main], self.cause[is_main])
-        return causes % runs
+        return np.where(causes < runs, causes, 0)
 
 
 @dataclass(frozen=True)

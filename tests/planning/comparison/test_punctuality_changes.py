@@ -28,4 +28,4 @@ def test_a_tight_crossing_is_less_punctual_beyond_chance(tmp_path):
     )
     said = [key for own in (found, same) for key, _ in sentences(own, Language())]
     assert said == ["on_time.worse", "on_time.same"]
-    assert table(same, Language())["figure_change"][0] == "0.0 (0.0 to 0.0)"
+    assert table(same, Language())["figure_change"][1] == "0.0 (0.0 to 0.0)"

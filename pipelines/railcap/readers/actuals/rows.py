@@ -53,7 +53,7 @@ def _with_bare_times_named(values: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_all_columns(values: pl.DataFrame) -> pl.DataFrame:
-    dtypes = {"time": _MOMENT, "measure": pl.Int64}
+    dtypes: dict[str, pl.DataType] = {"time": _MOMENT, "measure": pl.Int64()}
     rows = values.with_columns(
         pl.lit(None, pl.Date if name == "date" else dtypes.get(column.kind, pl.String)).alias(name)
         for name, column in ACTUALS.columns.items()
