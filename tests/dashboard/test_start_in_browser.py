@@ -40,8 +40,8 @@ def press(tab, key):
 
 
 def open_from_menu(tab, language, menu, page):
-    tab.get_by_text(language.text(f"menu.{menu}")).locator("visible=true").first.click()
-    tab.get_by_role("link", name=language.text(f"{page}.title")).last.click()
+    tab.get_by_role("button", name=language.text(f"menu.{menu}")).click()
+    tab.get_by_role("menuitem", name=language.text(f"{page}.title")).click()
     expect(tab.locator("h2").first).to_have_text(language.text(f"{page}.title"))
     settle(tab)
 
