@@ -1,15 +1,18 @@
 """The opening page: the answers in sentences, and one map."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from railcap.reporting.maps import network_map, overview_map
 from railcap.reporting.shared import captions, corridor, escape
+from railcap.reporting.shared.language import Language
 from railcap.reporting.views import occupancy, overview
 from ui import address, correction, downloads, links, maps, parts
 from ui.view import View, current
 
 # The five questions of the menus, each with its answers and the pages that say more.
-QUESTIONS = {
+QUESTIONS: dict[str, dict[str, Callable[[View, Language], list[overview.Sentence]]]] = {
     "demand": {"relations": overview.underserved},
     "fullness": {"occupancy": overview.full_track, "loads": overview.full_trains},
     "punctuality": {"delays": overview.punctuality},

@@ -58,7 +58,8 @@ def changes_for(correction: Correction, selection: Selection, source: Source) ->
         classes = names.key(row["first_class"]), names.key(row["second_class"])
         return point(row["from_point"]), point(row["to_point"]), *classes
 
-    changes, section = {}, correction.section_id
+    section = correction.section_id
+    changes: dict[Path, bytes] = {}
     given = {"tracks": correction.tracks, "max_speed_kmh": correction.max_speed_kmh}
     if values := {column: value for column, value in given.items() if value is not None}:
         links = _Table(study, scenario, LINKS, link_key)

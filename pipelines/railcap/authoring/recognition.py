@@ -33,7 +33,7 @@ from railcap.readers.timetables.reader import read_feed, timetable_format
 from railcap.settings import Settings
 from railcap.study import ACTUALS_FOLDER, InputFile
 
-_DEFAULTS = Settings()
+_DEFAULTS = Settings.model_validate({})
 
 
 @dataclass(frozen=True)
