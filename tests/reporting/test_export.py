@@ -115,7 +115,11 @@ def test_coupled_portions_of_a_bare_feed_stay_coupled(tmp_path):
 def test_a_printed_timetable_reads_back(tmp_path, name, language):
     result, path, notes = exported(tmp_path, {"timetables/a.csv": MIXED}, name, "printed", language)
     same(result, path, "a")
-    assert notes == ["Trains with operational stops, which read back as stops (1)."]
+    said = {
+        "en": "Trains with operational stops, which read back as stops (1).",
+        "cs": "Vlaky se zastavením z dopravních důvodů, které se načte jako běžné (1).",
+    }
+    assert notes == [said[language]]
 
 
 def test_a_printed_timetable_has_a_block_each_way(tmp_path):
