@@ -89,7 +89,7 @@ class AssumedHeadways:
         share = np.minimum(capacity.approach_and_train_km / np.where(km > 0, km, np.inf), 1)
         running_s = share * np.minimum(self._run_s[first], self._run_s[second])
         longest_s = max(capacity.headway_min, capacity.following_min) * 60
-        return np.minimum(running_s + capacity.block_working_min * 60, longest_s)
+        return np.asarray(np.minimum(running_s + capacity.block_working_min * 60, longest_s))
 
     def _blocks(self, runs: Indices, outlook: Outlook, proved: Numbers | float) -> Numbers:
         """A shared track is one block. Once it proves to have more, each point has a post."""
