@@ -108,7 +108,6 @@ class ChoiceSearch:
                 is_settled &= isinstance(error, NothingFitsError)
                 continue
             self._costs[choice], self.found[choice] = found.cost, found
-            self._effort.has_timetable = True
         return is_settled
 
     def _has_room(self, found: Found) -> bool:

@@ -19,14 +19,11 @@ from railcap.planning.optimiser.design.model import CLOCK, need, ticks_up
 from railcap.planning.optimiser.design.polish import polish
 from railcap.planning.optimiser.design.services import Move
 from railcap.planning.optimiser.events import Ints
-from railcap.planning.optimiser.exact.solver import Solver
 from railcap.planning.optimiser.problem import NoTimetableError, Timetable, UndecidedError
-from railcap.planning.optimiser.solve import first_timetable, solve
+from railcap.planning.optimiser.solve import solve
 
 # So often are the conflicts that only the ordinary pipeline sees ruled out, and the search rerun.
 _MOST_REPAIRS = 12
-# Under a time limit, the search for a first timetable still gets so long.
-_PATIENCE_S = 60
 
 
 @dataclass
@@ -37,7 +34,6 @@ class Effort:
     deadline: float | None = None
     progress: Callable[[float], None] = lambda _: None
     was_interrupted: bool = False
-    has_timetable: bool = False
 
     def seconds(self, share: float) -> float | None:
         """That share of the time that is left."""
@@ -113,7 +109,6 @@ def best_minutes(
     found = None
     with suppress(InputError):
         found = _solved(brief, plain, start, effort, share * 0.6)
-        effort.has_timetable = True
     if found and (effort.is_spent or not found.over_floor):
         return replace(found, proved=0)
     try:
@@ -179,18 +174,13 @@ def _stopping_minutes(brief: Brief, movable: Movable, found: Found) -> float:
 def _solved(
     brief: Brief, formulation: Formulation, start: Sequence[Move], effort: Effort, share: float
 ) -> Found:
-    problem, first = formulation.problem, Timetable(formulation.times_of(start))
     try:
-        if not effort.has_timetable:
-            # A late timetable is of more use than none, so this ignores a short time limit.
-            patience = None if effort.deadline is None else max(effort.seconds(1) or 0, _PATIENCE_S)
-            first = first_timetable(problem, Solver(effort.seed, patience), first)
         answer = solve(
-            problem,
+            formulation.problem,
             seed=effort.seed,
             seconds=effort.seconds(share),
             progress=lambda done, _: effort.progress(done),
-            start=first,
+            start=Timetable(formulation.times_of(start)),
         )
     except NoTimetableError as error:
         raise explained(error, formulation) from None
@@ -213,7 +203,6 @@ def finished(found: Found, effort: Effort) -> Found:
         if found.conflicts.is_empty() or effort.was_interrupted:
             break
         _rule_out(found)
-        effort.has_timetable = False
         try:
             moves = formulation.moves_of(found.times)
             found = replace(found, times=_solved(brief, formulation, moves, effort, 0.5).times)

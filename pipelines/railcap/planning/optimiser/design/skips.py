@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from railcap.names import Matcher
 from railcap.planning.optimiser.design.brief import Brief, Draft
 from railcap.planning.optimiser.design.runs import calls_by_train
 from railcap.planning.optimiser.design.services import Service
@@ -31,8 +32,9 @@ def possible_skips(brief: Brief, services: Sequence[Service]) -> Iterator[Skip]:
         stops[service.line].update(call.point for call in inner if call.serves_passengers)
     for item in brief.settings.optimise.skip:
         points = tuple(brief.points(item.stops, "skip"))
-        named = brief.lines(item.line, "skip") or stops
-        lines = [line for line in named if stops.get(line, set()).issuperset(points)]
+        # The line may be another scenario's.
+        named = filter(None, map(Matcher(stops).find, item.line)) if item.line else stops
+        lines = [line for line in named if stops[line].issuperset(points)]
         if not lines:
             brief.log.warning("stop_not_skippable", point=points, file=SETTINGS_FILE)
         yield from (Skip(line, points, item.headway_class) for line in lines)
