@@ -29,7 +29,7 @@ _FIRST_SECONDS = 10
 # With more nodes than this, CP-SAT's bound is no better than the plain one.
 _MOST_NODES_TO_PROVE = 60
 # The annealing's rounds in a full run, and in one that only follows up another change.
-_FULL_ROUNDS, _BRIEF_ROUNDS = 400, 40
+_MOST_ROUNDS, _BRIEF_ROUNDS = 400, 40
 # Without a time limit, the repairs for each line; and at least so many fail before they end.
 _REPAIRS_PER_LINE, _PATIENCE = 3, 8
 # The share of a time limit that the annealing leaves to the repairs.
@@ -113,6 +113,7 @@ class _Search:
         self._best = self._priced(first)
         self._bounds, self._repairs = Bounds(problem), Repairs(problem, solver)
         self._bound = self._bounds.plain
+        self._rounds = max(_BRIEF_ROUNDS, min(_MOST_ROUNDS, 2 * self._bounds.nodes))
 
     def run(self) -> None:
         is_small = self._bounds.nodes <= _MOST_NODES_TO_PROVE and self._bounds.is_worth_a_model
@@ -122,12 +123,12 @@ class _Search:
             self._offer(self._annealed(self._best[1], 0.1, _BRIEF_ROUNDS, is_timed=False))
             self._try_switches(0.3)
         if is_small:
-            self._offer(self._annealed(self._best[1], 0.35, _FULL_ROUNDS, is_timed=False))
+            self._offer(self._annealed(self._best[1], 0.35, self._rounds, is_timed=False))
             self._prove(0.6, _PROOF_WORK if self._seconds is None else math.inf)
-        self._offer(self._annealed(self._best[1], 1 - _REPAIR_SHARE, _FULL_ROUNDS))
+        self._offer(self._annealed(self._best[1], 1 - _REPAIR_SHARE, self._rounds))
         self._repair(1.0)
         while self._seconds is not None and self._goes_on(1.0):
-            self._offer(self._annealed(self._best[1], 1.0, _FULL_ROUNDS, is_timed=False))
+            self._offer(self._annealed(self._best[1], 1.0, self._rounds, is_timed=False))
             self._try_switches(1.0)
             self._repair(1.0)
         self._report(1.0)
