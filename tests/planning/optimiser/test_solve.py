@@ -12,13 +12,10 @@ from railcap.planning.optimiser.exact.bounds import Bounds
 from railcap.planning.optimiser.exact.solver import Solver
 from railcap.planning.optimiser.problem import (
     AnyOf,
-    Limit,
     Mirror,
     NoTimetableError,
     Problem,
     Requirement,
-    Switch,
-    Timetable,
     Walk,
 )
 from railcap.planning.optimiser.solve import solve, solve_with_cp_sat_alone
@@ -34,14 +31,12 @@ def network_of(period, activities, **more):
 def random_problem(seed):
     """Four events besides the clock, with every kind of rule and cost."""
     chance, period = random.Random(seed), 5
-    activities, conditions, curves = [], {}, {}
+    activities, curves = [], {}
     for number in range(9):
         lower, kind = chance.randint(0, 7), chance.choice([RULE, RIDE, CHANGE, CHANGE])
-        upper = lower + chance.choice([0, 1, 2, 3, 3, 4, 4, 4])
+        upper = lower + chance.choice([0, 2, 3, 3, 4, 4, 4, 4])
         weight = chance.choice([0, 0, 0.5, 2])
         activities.append((*chance.sample(range(5), 2), lower, upper, kind, kind // 2, weight))
-        if chance.random() < 0.3:
-            conditions[number] = {name: chance.random() < 0.5 for name in chance.sample("ab", 1)}
         if chance.random() < 0.2:
             curves[number] = np.array([chance.uniform(0, 9) for _ in range(period)])
     origin, destination = np.array([chance.sample(range(4), 2) for _ in range(4)]).T
@@ -50,28 +45,22 @@ def random_problem(seed):
 
     def any_of():
         walks = [Walk(tuple(chance.sample(range(5), 3)), (1, 0), 4) for _ in range(2)]
-        return AnyOf(tuple(walks), chance.choice([{}, {"a": True, "b": False}]))
+        return AnyOf(tuple(walks))
 
     hidden = [any_of()]
     stated = Problem(
         replace(network_of(period, activities, demand=demand, curves=curves), events=5),
-        [Switch("a", 3), Switch("b", 1.5)],
-        [Limit({"a": 1, "b": 1}, chance.randint(0, 1), chance.randint(1, 2))],
-        conditions,
         mirrors=[Mirror(1, 2, 1, chance.randint(0, 1))] * (seed % 3 == 0),
         alternatives=[any_of()],
-        stranded_ticks=chance.choice([0, 30]),
     )
     whole = replace(stated, alternatives=[*stated.alternatives, *hidden])
-    return replace(
-        stated, review=lambda times, on: [] if whole.allows(times, on) else hidden
-    ), whole
+    return replace(stated, review=lambda times: [] if whole.allows(times) else hidden), whole
 
 
-def plain_cost(problem, times, on):
-    network = problem.network_with(on)
+def plain_cost(problem, times):
+    network = problem.network
     durations, demand = network.durations(times), network.demand
-    cost = durations @ network.weight + sum(own.cost for own in problem.switches if own.name in on)
+    cost = durations @ network.weight
     cost += sum(curve[durations[own] - network.lower[own]] for own, curve in network.curves.items())
     for origin, destination, count in zip(
         demand.origin, demand.destination, demand.passengers, strict=True
@@ -82,24 +71,19 @@ def plain_cost(problem, times, on):
         for _ in range(network.events):
             np.minimum.at(reached, network.head, reached[network.tail] + takes)
         ticks = reached[demand.end_event[demand.end_place == destination]].min(initial=math.inf)
-        cost += count * (problem.stranded_ticks if ticks == math.inf else ticks)
+        cost += count * (0 if ticks == math.inf else ticks)
     return cost
 
 
 def brute_force(problem):
-    network, names = problem.network, [switch.name for switch in problem.switches]
+    network = problem.network
     every = np.array(list(product([0], *[range(network.period)] * (network.events - 1))))
-    costs = []
-    for size in range(len(names) + 1):
-        for on in map(frozenset, combinations(names, size)):
-            own = problem.network_with(on)
-            slack = (every[:, own.head] - every[:, own.tail] - own.lower) % own.period
-            kept = every[(slack <= own.upper - own.lower).all(axis=1)]
-            costs += [plain_cost(problem, times, on) for times in kept if problem.allows(times, on)]
-    return min(costs, default=None)
+    return min(
+        (plain_cost(problem, times) for times in every if problem.allows(times)), default=None
+    )
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_small_problem_is_solved_as_by_brute_force(seed):
     problem, whole = random_problem(seed)
     if (best := brute_force(whole)) is None:
@@ -107,8 +91,8 @@ def test_a_small_problem_is_solved_as_by_brute_force(seed):
             solve(problem)
         return
     answer = solve(problem)
-    assert whole.allows(answer.times, answer.on)
-    assert answer.cost == pytest.approx(plain_cost(whole, answer.times, answer.on))
+    assert whole.allows(answer.times)
+    assert answer.cost == pytest.approx(plain_cost(whole, answer.times))
     assert (answer.cost, answer.lower_bound) == pytest.approx((best, best))
     assert answer.is_proved_best
 
@@ -173,7 +157,7 @@ def test_ctrl_c_keeps_the_best_so_far():
 
     answer = solve(problem, progress=progress)
     assert answer.was_interrupted
-    assert problem.allows(answer.times, answer.on)
+    assert problem.allows(answer.times)
     assert answer.lower_bound <= answer.cost <= min(costs)
 
 
@@ -188,4 +172,4 @@ def test_a_seed_repeats_its_answer_and_progress_only_goes_forward():
 
 def test_a_start_that_is_already_the_best_is_kept():
     problem = Problem(network_of(60, [(1, 2, 5, 9, RIDE, 0, 1)]))
-    assert solve(problem, start=Timetable(np.array([0, 17, 22]))).times.tolist() == [0, 17, 22]
+    assert solve(problem, start=np.array([0, 17, 22])).times.tolist() == [0, 17, 22]

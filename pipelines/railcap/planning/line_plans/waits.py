@@ -53,9 +53,9 @@ def least_delays(
     outcome = solver.run(model, _MOST_WORK, with_lp=True)
     if solver.was_interrupted:
         raise KeyboardInterrupt
-    if outcome.timetable is None and not outcome.is_proved:
+    if outcome.times is None and not outcome.is_proved:
         raise UndecidedError
-    return outcome.timetable.times.tolist() if outcome.timetable else None
+    return None if outcome.times is None else outcome.times.tolist()
 
 
 def _problem(
@@ -83,7 +83,7 @@ def _problem(
         if low <= reach and high >= -reach
     ]
 
-    def review(delays: Ints, _: frozenset[str]) -> list[AnyOf]:
+    def review(delays: Ints) -> list[AnyOf]:
         if (ways := other_ways_out(delays.tolist())) is None:
             return []
         walks = (Walk((other, leg), (max(least, -reach),), reach) for leg, other, least in ways)

@@ -1,4 +1,4 @@
-"""A timetabling problem: an event network, with choices and with rules that are not pairwise.
+"""A timetabling problem: an event network, with rules that are not pairwise.
 
 Event 0 is the clock. It happens at tick 0, and whatever is fixed is tied to it.
 """
@@ -7,12 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-import numpy as np
-
 from railcap.planning.optimiser.events import EventNetwork, Ints
-
-# The switches that must be on (True) or off (False) for a rule to apply. Empty means always.
-Condition = Mapping[str, bool]
 
 
 @dataclass(frozen=True)
@@ -27,28 +22,6 @@ class Requirement:
 
 
 @dataclass(frozen=True)
-class Switch:
-    """A yes-or-no choice. While it is on, `cost` adds to the timetable's cost.
-
-    `price` is money, which only a work has. It is never added to the cost.
-    """
-
-    name: str
-    cost: float = 0.0
-    price: float = 0.0
-
-
-@dataclass(frozen=True)
-class Limit:
-    """The factors of the switches that are on add up to between `least` and `most`."""
-
-    factors: Mapping[str, int]
-    least: int
-    most: int
-    requirement: Requirement | None = None
-
-
-@dataclass(frozen=True)
 class Mirror:
     """The times of two events add up to `total`, give or take `tolerance`, modulo the period."""
 
@@ -56,7 +29,6 @@ class Mirror:
     other: int
     total: int = 0
     tolerance: int = 0
-    when: Condition = field(default_factory=dict)
     requirement: Requirement | None = None
 
 
@@ -87,10 +59,9 @@ class Walk:
 
 @dataclass(frozen=True)
 class AnyOf:
-    """At least one of the walks is short enough. With no walks, `when` must not come about."""
+    """At least one of the walks is short enough."""
 
     walks: tuple[Walk, ...]
-    when: Condition = field(default_factory=dict)
     requirement: Requirement | None = None
 
     def kept_walk(self, times: Ints, period: int) -> Walk | None:
@@ -98,65 +69,32 @@ class AnyOf:
         return next(kept, None)
 
 
-# Takes the times and the switches that are on. Returns rules that they break and that every
-# acceptable timetable keeps, or nothing to accept them.
-Review = Callable[[Ints, frozenset[str]], Sequence[AnyOf]]
+# Returns rules that the times break and every acceptable timetable keeps. With none, it accepts.
+Review = Callable[[Ints], Sequence[AnyOf]]
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`conditions` and `requirements` are keyed by the number of an activity.
-
-    An activity whose condition is not met does not exist: it binds nothing, costs nothing and
-    carries nobody. A passenger who is left with no way costs `stranded_ticks`.
-    """
+    """`requirements` are keyed by the number of an activity."""
 
     network: EventNetwork
-    switches: Sequence[Switch] = ()
-    limits: Sequence[Limit] = ()
-    conditions: Mapping[int, Condition] = field(default_factory=dict)
     requirements: Mapping[int, Requirement] = field(default_factory=dict)
     mirrors: Sequence[Mirror] = ()
     alternatives: Sequence[AnyOf] = ()
     review: Review | None = None
-    stranded_ticks: int = 0
 
-    def existing(self, on: frozenset[str]) -> Ints:
-        """The numbers of the activities that exist while these switches are on."""
-        exists = np.ones(len(self.network.tail), bool)
-        exists[[own for own, when in self.conditions.items() if not is_met(when, on)]] = False
-        return np.flatnonzero(exists)
-
-    def network_with(self, on: frozenset[str]) -> EventNetwork:
-        return only(self.network, self.existing(on))
-
-    def allows(self, times: Ints, on: frozenset[str]) -> bool:
+    def allows(self, times: Ints) -> bool:
         """Whether all the stated rules are kept. The review is not asked."""
         period = self.network.period
         return (
-            self.network_with(on).allows(times)
-            and all(
-                limit.least <= sum(limit.factors.get(name, 0) for name in on) <= limit.most
-                for limit in self.limits
-            )
+            self.network.allows(times)
             and all(
                 (times[own.one] + times[own.other] - own.total + own.tolerance) % period
                 <= 2 * own.tolerance
                 for own in self.mirrors
-                if is_met(own.when, on)
             )
-            and all(
-                rule.kept_walk(times, period) for rule in self.alternatives if is_met(rule.when, on)
-            )
+            and all(rule.kept_walk(times, period) for rule in self.alternatives)
         )
-
-
-@dataclass(frozen=True)
-class Timetable:
-    """The tick of each event, and the switches that are on."""
-
-    times: Ints
-    on: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -164,7 +102,6 @@ class Answer:
     """No timetable of the problem costs less than `lower_bound`. `unserved` is passengers."""
 
     times: Ints
-    on: frozenset[str]
     cost: float
     lower_bound: float
     unserved: float
@@ -192,10 +129,6 @@ class NoTimetableError(Exception):
 
 class UndecidedError(Exception):
     """The search ended with no timetable, and with no proof that there is none."""
-
-
-def is_met(condition: Condition, on: frozenset[str]) -> bool:
-    return all((name in on) == wanted for name, wanted in condition.items())
 
 
 def only(network: EventNetwork, activities: Ints) -> EventNetwork:

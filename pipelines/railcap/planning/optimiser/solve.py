@@ -1,7 +1,7 @@
 """Finds the cheapest timetable that it can, and says how far that can be from the best.
 
 CP-SAT finds a first timetable, and on a small problem proves the best. Between the two, annealing
-shortens the journeys, and CP-SAT tries the switches and retimes a few lines at a time.
+shortens the journeys, and CP-SAT retimes a few lines at a time.
 """
 
 import math
@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from railcap.planning.optimiser.events import Ints
 from railcap.planning.optimiser.exact.bounds import Bounds
 from railcap.planning.optimiser.exact.costs import cost_of
 from railcap.planning.optimiser.exact.explanation import explain
@@ -19,21 +20,19 @@ from railcap.planning.optimiser.exact.repair import Repairs
 from railcap.planning.optimiser.exact.routes import Routes
 from railcap.planning.optimiser.exact.solver import Outcome, Solver
 from railcap.planning.optimiser.pinning import pinned
-from railcap.planning.optimiser.problem import Answer, Problem, Timetable, UndecidedError, is_met
+from railcap.planning.optimiser.problem import Answer, Problem, UndecidedError
 from railcap.planning.optimiser.search.annealing import Progress, evaluate, improve
 
 # CP-SAT's work for a first timetable, and for a proof before and after the annealing.
 _FIRST_WORK, _BRIEF_PROOF_WORK, _PROOF_WORK = 30.0, 0.05, 0.4
 # A late timetable is better than none, so the first gets this long whatever the time limit.
 _FIRST_SECONDS = 10
-# With more nodes than this, CP-SAT's bound is no better than the plain one.
-_MOST_NODES_TO_PROVE = 60
-# The annealing's rounds in a full run, and in one that only follows up another change.
-_MOST_ROUNDS, _BRIEF_ROUNDS = 400, 40
+# Without a time limit the annealing has so many rounds for each node, within these limits.
+_ROUNDS_PER_NODE, _FEWEST_ROUNDS, _MOST_ROUNDS = 2, 40, 400
 # Without a time limit, the repairs for each line; and at least so many fail before they end.
 _REPAIRS_PER_LINE, _PATIENCE = 3, 8
-# The share of a time limit that the annealing leaves to the repairs.
-_REPAIR_SHARE = 0.05
+# The annealing's share of a time limit, and its share where it knows all the rules.
+_ANNEALING_SHARE, _WHOLE_SHARE = 0.6, 0.95
 # How often the annealing runs again, with the rules that the review has added.
 _REVIEWS = 6
 
@@ -44,7 +43,7 @@ def solve(
     seed: int = 0,
     seconds: float | None = None,
     progress: Progress | None = None,
-    start: Timetable | None = None,
+    start: Ints | None = None,
 ) -> Answer:
     """Without `seconds`, the same seed gives the same answer. Ctrl+C keeps the best so far.
 
@@ -65,32 +64,32 @@ def solve_with_cp_sat_alone(problem: Problem, *, seconds: float, seed: int = 0) 
     solver, model, network = Solver(seed, seconds), Model(problem), problem.network
     model.cp.minimize(cost_of(model, Routes(network, network.lower).loads()))
     model.hint(first := first_timetable(problem, solver))
-    found = solver.run(model, math.inf, workers=os.cpu_count() or 1, with_lp=True).timetable
-    return _Search(problem, solver, found or first, seconds, None).answer()
+    found = solver.run(model, math.inf, workers=os.cpu_count() or 1, with_lp=True).times
+    return _Search(problem, solver, first if found is None else found, seconds, None).answer()
 
 
-def first_timetable(problem: Problem, solver: Solver, start: Timetable | None = None) -> Timetable:
+def first_timetable(problem: Problem, solver: Solver, start: Ints | None = None) -> Ints:
     """Any timetable that keeps the rules, which is `start` if that does."""
-    if start:
-        start = Timetable((start.times - start.times[0]) % problem.network.period, start.on)
-        if problem.allows(start.times, start.on) and not solver.objections(problem, start):
+    if start is not None:
+        start = (start - start[0]) % problem.network.period
+        if problem.allows(start) and not solver.objections(problem, start):
             return start
     outcome = any_timetable(problem, solver, start)
-    if outcome.timetable:
-        return outcome.timetable
+    if outcome.times is not None:
+        return outcome.times
     raise explain(problem, solver.learnt) if outcome.is_proved else UndecidedError
 
 
-def any_timetable(problem: Problem, solver: Solver, hint: Timetable | None = None) -> Outcome:
+def any_timetable(problem: Problem, solver: Solver, hint: Ints | None = None) -> Outcome:
     """Whether anything fits, with no explanation if not."""
     model = Model(problem)
-    if hint:
+    if hint is not None:
         model.hint(hint)
     if solver.seconds_left == math.inf:
         outcome = solver.run(model, _FIRST_WORK)
     else:
         outcome = solver.run(model, math.inf, seconds=max(solver.seconds_left, _FIRST_SECONDS))
-    if solver.was_interrupted and not outcome.timetable:
+    if solver.was_interrupted and outcome.times is None:
         raise KeyboardInterrupt
     return outcome
 
@@ -102,7 +101,7 @@ class _Search:
         self,
         problem: Problem,
         solver: Solver,
-        first: Timetable,
+        first: Ints,
         seconds: float | None,
         progress: Progress | None,
     ) -> None:
@@ -110,118 +109,89 @@ class _Search:
         self._seconds = None if seconds is None else solver.seconds_left
         self._began, self._done = time.monotonic(), 0.0
         self._random = np.random.default_rng(solver.seed)
-        self._best = self._priced(first)
+        self._best = evaluate(problem.network, first)
         self._bounds, self._repairs = Bounds(problem), Repairs(problem, solver)
         self._bound = self._bounds.plain
-        self._rounds = max(_BRIEF_ROUNDS, min(_MOST_ROUNDS, 2 * self._bounds.nodes))
+        self._rounds = max(_FEWEST_ROUNDS, min(_MOST_ROUNDS, _ROUNDS_PER_NODE * self._bounds.nodes))
 
     def run(self) -> None:
-        is_small = self._bounds.nodes <= _MOST_NODES_TO_PROVE and self._bounds.is_worth_a_model
-        if is_small:
+        if self._bounds.is_worth_a_model:
             self._prove(0.05, _BRIEF_PROOF_WORK, with_lp=True)
-        if self._problem.switches:
-            self._offer(self._annealed(self._best[1], 0.1, _BRIEF_ROUNDS, is_timed=False))
-            self._try_switches(0.3)
-        if is_small:
-            self._offer(self._annealed(self._best[1], 0.35, self._rounds, is_timed=False))
-            self._prove(0.6, _PROOF_WORK if self._seconds is None else math.inf)
-        self._offer(self._annealed(self._best[1], 1 - _REPAIR_SHARE, self._rounds))
-        self._repair(1.0)
+            self._anneal(0.1, is_timed=False)
+            self._prove(0.4, _PROOF_WORK if self._seconds is None else math.inf)
+        self._anneal(_ANNEALING_SHARE if self._problem.review else _WHOLE_SHARE)
+        self._repair()
         while self._seconds is not None and self._goes_on(1.0):
-            self._offer(self._annealed(self._best[1], 1.0, self._rounds, is_timed=False))
-            self._try_switches(1.0)
-            self._repair(1.0)
+            self._anneal(1.0, is_timed=False)
+            self._repair()
         self._report(1.0)
 
     def answer(self) -> Answer:
-        cost, best, unserved = self._best
-        bound = cost if self._is_proved else self._bound
+        best, is_proved = self._best, self._is_proved
+        bound = best.cost if is_proved else self._bound
         return Answer(
-            best.times,
-            best.on,
-            cost,
-            bound,
-            unserved,
-            self._is_proved,
-            self._solver.was_interrupted,
+            best.times, best.cost, bound, best.unserved, is_proved, self._solver.was_interrupted
         )
 
     @property
     def _is_proved(self) -> bool:
         # CP-SAT rounds an objective's factors, which can leave its bound a hair short.
-        return self._best[0] <= self._bound + 1e-6 + 1e-9 * abs(self._bound)
+        return self._best.cost <= self._bound + 1e-6 + 1e-9 * abs(self._bound)
 
-    def _try_switches(self, until: float) -> None:
-        """Turns each switch in turn, until a whole pass gains nothing."""
-        names, is_gaining = [switch.name for switch in self._problem.switches], True
-        while is_gaining:
-            is_gaining = False
-            for at in self._steps(len(names), until):
-                if found := self._repairs.switched(self._best[1], names[at]):
-                    is_gaining |= self._offer(found)
-                    is_gaining |= self._offer(self._annealed(found, until, _BRIEF_ROUNDS, False))
-
-    def _repair(self, until: float) -> None:
+    def _repair(self) -> None:
         lines, failures = self._repairs.lines, 0
-        for _ in self._steps(_PATIENCE + _REPAIRS_PER_LINE * lines, until):
-            failures = 0 if self._offer(self._repairs.retimed(self._best[1])) else failures + 1
+        for _ in self._steps(_PATIENCE + _REPAIRS_PER_LINE * lines, 1.0):
+            failures = 0 if self._offer(self._repairs.retimed(self._best.times)) else failures + 1
             if failures >= max(_PATIENCE, lines):
                 return
 
     def _prove(self, until: float, work: float, *, with_lp: bool = False) -> None:
         if self._goes_on(until):
-            model = self._bounds.model(self._best[0])
-            model.hint(self._best[1])
+            model = self._bounds.model(self._best.cost)
+            model.hint(self._best.times)
             outcome = self._solver.run(
                 model, work, seconds=self._seconds_until(until), with_lp=with_lp
             )
-            self._offer(outcome.timetable)
-            self._bound = max(self._bound, min(outcome.bound, self._best[0]))
+            self._offer(outcome.times)
+            self._bound = max(self._bound, min(outcome.bound, self._best.cost))
 
-    def _annealed(
-        self, timetable: Timetable, until: float, rounds: int, is_timed: bool = True
-    ) -> Timetable | None:
-        """An accepted timetable with the same switches. The annealing cannot keep mirrors."""
-        problem, solver, on = self._problem, self._solver, timetable.on
-        if not self._repairs.lines or any(is_met(own.when, on) for own in problem.mirrors):
-            return None
+    def _anneal(self, until: float, *, is_timed: bool = True) -> None:
+        """Unless `is_timed`, it has its fixed rounds even under a time limit."""
+        problem, solver, times = self._problem, self._solver, self._best.times
+        # The annealing cannot keep mirrors.
+        if problem.mirrors or not self._repairs.lines:
+            return
         for _ in range(_REVIEWS):
             if not self._goes_on(until):
-                break
-            rules = [own for own in (*problem.alternatives, *solver.learnt) if is_met(own.when, on)]
+                return
             # Time is kept back in case the review objects.
             end = (self._done + until) / 2 if problem.review else until
             found = improve(
-                pinned(problem.network_with(on), timetable.times, rules),
-                timetable.times,
+                pinned(problem.network, times, [*problem.alternatives, *solver.learnt]),
+                times,
                 seed=int(self._random.integers(2**31)),
                 seconds=self._seconds_until(end) if is_timed and self._seconds else None,
-                rounds=rounds,
+                rounds=self._rounds,
                 progress=self._stage_progress(end if is_timed else self._done),
             )
             solver.was_interrupted |= found.was_interrupted
-            annealed = Timetable((found.times - found.times[0]) % problem.network.period, on)
+            annealed = (found.times - found.times[0]) % problem.network.period
             if not (broken := solver.objections(problem, annealed)):
-                return annealed
+                self._offer(annealed)
+                return
             events = [event for rule in broken for walk in rule.walks for event in walk.events]
-            if mended := self._repairs.mended(annealed, events):
-                timetable = mended
+            if (mended := self._repairs.mended(annealed, events)) is not None:
+                times = mended
                 self._offer(mended)
-        return None
 
-    def _offer(self, timetable: Timetable | None) -> bool:
+    def _offer(self, times: Ints | None) -> bool:
         """Keeps an accepted timetable if it is the cheapest so far."""
-        if timetable is None or (priced := self._priced(timetable))[0] >= self._best[0] - 1e-9:
+        if times is None:
             return False
-        self._best = priced
-        return True
-
-    def _priced(self, timetable: Timetable) -> tuple[float, Timetable, float]:
-        problem = self._problem
-        found = evaluate(problem.network_with(timetable.on), timetable.times)
-        switches = sum(switch.cost for switch in problem.switches if switch.name in timetable.on)
-        cost = found.cost + switches + problem.stranded_ticks * found.unserved
-        return cost, timetable, found.unserved
+        found = evaluate(self._problem.network, times)
+        if is_better := found.cost < self._best.cost - 1e-9:
+            self._best = found
+        return is_better
 
     def _steps(self, count: int, until: float) -> Iterator[int]:
         began = self._done
@@ -249,4 +219,4 @@ class _Search:
             share = min(1.0, (time.monotonic() - self._began) / self._seconds)
         self._done = max(self._done, share)
         if self._progress:
-            self._progress(self._done, self._best[0])
+            self._progress(self._done, self._best.cost)

@@ -1,4 +1,4 @@
-"""The cost of the switches and the activities, as an objective for CP-SAT."""
+"""The cost of the activities, as an objective for CP-SAT."""
 
 from typing import NamedTuple
 
@@ -30,22 +30,17 @@ def cost_of(model: Model, loads: Floats | float = 0.0) -> LinearExpr:
         if activity in network.curves:
             table += network.curves[activity][slack]
         tables[pair] = tables.get(pair, 0.0) + table
-    switches = [switch.cost * model.switches[switch.name] for switch in model.problem.switches]
-    return LinearExpr.sum([*switches, *(_priced(model, *item) for item in tables.items())])
+    return LinearExpr.sum([_priced(model, *item) for item in tables.items()])
 
 
-def _priced(model: Model, pair: Pair, table: Floats) -> LinearExpr:
+def _priced(model: Model, pair: Pair, table: Floats) -> LinearExpr | float:
     """The gap lies on exactly one piece. This is the tightest linear form of any table."""
-    one, other, literal = pair
-    cp, exists = model.cp, model.variable(literal)
+    (one, other), cp = pair, model.cp
     if one == other:
-        return float(table[0]) * exists
-    allowed = np.ones(model.period, bool)
-    for own in (pair, (one, other, model.always.index)):
-        allowed &= model.allowed.get(own, True)
-    pieces = _pieces(table, allowed)
+        return float(table[0])
+    pieces = _pieces(table, model.allowed.get(pair, np.ones(model.period, bool)))
     chosen = [cp.new_bool_var("") for _ in pieces]
-    cp.add(LinearExpr.sum(chosen) == exists)
+    cp.add_exactly_one(chosen)
     gap, cost = [], []
     for piece, is_chosen in zip(pieces, chosen, strict=True):
         along = cp.new_int_var(0, piece.length, "")
@@ -53,7 +48,7 @@ def _priced(model: Model, pair: Pair, table: Floats) -> LinearExpr:
         gap.append(piece.first * is_chosen + along)
         cost.append(piece.cost * is_chosen + piece.slope * along)
     apart = model.node_time[other] - model.node_time[one] + model.whole_periods()
-    cp.add(apart == LinearExpr.sum(gap)).only_enforce_if(exists)
+    cp.add(apart == LinearExpr.sum(gap))
     return LinearExpr.sum(cost)
 
 

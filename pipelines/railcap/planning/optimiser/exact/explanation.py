@@ -11,8 +11,6 @@ from railcap.planning.optimiser.exact.model import Model, Ticks
 from railcap.planning.optimiser.exact.solver import Solver
 from railcap.planning.optimiser.problem import (
     AnyOf,
-    Condition,
-    Limit,
     Mirror,
     NoTimetableError,
     Problem,
@@ -68,11 +66,11 @@ def _is_impossible(problem: Problem) -> bool:
     outcome = solver.run(Model(replace(problem, review=None)), _TRIAL_WORK)
     if solver.was_interrupted:
         raise KeyboardInterrupt
-    return outcome.is_proved and outcome.timetable is None
+    return outcome.is_proved and outcome.times is None
 
 
-def _rules(problem: Problem) -> list[Limit | Mirror | AnyOf]:
-    return [*problem.limits, *problem.mirrors, *problem.alternatives]
+def _rules(problem: Problem) -> list[Mirror | AnyOf]:
+    return [*problem.mirrors, *problem.alternatives]
 
 
 def _keeping(problem: Problem, requirements: Collection[Requirement]) -> Problem:
@@ -82,7 +80,6 @@ def _keeping(problem: Problem, requirements: Collection[Requirement]) -> Problem
         _freeing(
             problem, [own for own, label in problem.requirements.items() if label not in kept]
         ),
-        limits=[rule for rule in problem.limits if rule.requirement in kept],
         mirrors=[rule for rule in problem.mirrors if rule.requirement in kept],
         alternatives=[rule for rule in problem.alternatives if rule.requirement in kept],
     )
@@ -104,27 +101,24 @@ def _least_relaxation(problem: Problem, requirements: list[Requirement]) -> dict
         own: model.cp.new_int_var(0, network.period, "") for own in requirements if own.may_relax
     }
 
-    def keep_within(ticks: Ticks, span: int, give: Ticks, when: Condition) -> None:
-        kept = model.cp.add(model.remainder(ticks + give) <= span + 2 * give)
-        kept.only_enforce_if(model.literal(when))
+    def keep_within(ticks: Ticks, span: int, give: Ticks) -> None:
+        model.cp.add(model.remainder(ticks + give) <= span + 2 * give)
 
     for own, label in problem.requirements.items():
         if label in gives:
             lower, upper = int(network.lower[own]), int(network.upper[own])
             gap = model.time(network.head[own]) - model.time(network.tail[own])
             slack = gap - lower % network.period
-            keep_within(slack, upper - lower, gives[label], problem.conditions.get(own, {}))
+            keep_within(slack, upper - lower, gives[label])
     for rule in _rules(problem):
         if rule.requirement is None or (give := gives.get(rule.requirement)) is None:
             continue
-        if isinstance(rule, Limit):
-            model.add_limit(rule, give)
-        elif isinstance(rule, AnyOf):
+        if isinstance(rule, AnyOf):
             model.add_any_of(rule, give)
         else:
             earliest = (rule.total - rule.tolerance) % network.period
             off = model.time(rule.one) + model.time(rule.other) - earliest
-            keep_within(off, 2 * rule.tolerance, give, rule.when)
+            keep_within(off, 2 * rule.tolerance, give)
     model.cp.minimize(LinearExpr.sum(list(gives.values())))
     values = Solver().run(model, _RELAXATION_WORK).values
     return {own: values[give.index] for own, give in gives.items() if values and values[give.index]}
@@ -136,9 +130,7 @@ def _with_firm_review(problem: Problem) -> Problem:
         return problem
     return replace(
         problem,
-        review=lambda times, on: [
-            rule
-            for rule in review(times, on)
-            if not (rule.requirement and rule.requirement.may_relax)
+        review=lambda times: [
+            rule for rule in review(times) if not (rule.requirement and rule.requirement.may_relax)
         ],
     )

@@ -14,67 +14,29 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, Domain, IntVar, Linea
 
 from railcap.planning.optimiser.events import Ints
 from railcap.planning.optimiser.exact.ties import tie
-from railcap.planning.optimiser.problem import AnyOf, Condition, Limit, Mirror, Problem, Timetable
+from railcap.planning.optimiser.problem import AnyOf, Mirror, Problem
 
 Ticks = LinearExpr | int
-# Two nodes, the lower number first, and the index of the literal under which something holds.
-Pair = tuple[int, int, int]
+# Two nodes, the lower number first.
+Pair = tuple[int, int]
 
 
 class Model:
-    """`settled` switches and `held` events keep the values given."""
+    """`held` events keep the times given."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        settled: Condition | None = None,
-        held: Mapping[int, int] | None = None,
-    ) -> None:
+    def __init__(self, problem: Problem, held: Mapping[int, int] | None = None) -> None:
         self.problem, self.period, self.cp = problem, problem.network.period, CpModel()
-        self.always, self.never = self.cp.new_constant(1), self.cp.new_constant(0)
-        self._settled = settled or {}
-        self.switches = {
-            switch.name: self.cp.new_constant(int(self._settled[switch.name]))
-            if switch.name in self._settled
-            else self.cp.new_bool_var(switch.name)
-            for switch in problem.switches
-        }
-        self._literals: dict[frozenset[tuple[str, bool]], IntVar] = {frozenset(): self.always}
         self._remainders: dict[tuple[int, int, int], IntVar] = {}
-
-        network = problem.network
-        # For each activity, the index of the literal that says whether it exists.
-        self.exists = np.full(len(network.tail), self.always.index)
-        for activity, when in problem.conditions.items():
-            self.exists[activity] = self.literal(when).index
-        self.ties = tie(network, self.exists == self.always.index, held or {})
-        self._offsets = self.ties.offsets(network)
+        self.ties = tie(problem.network, held or {})
+        self._offsets = self.ties.offsets(problem.network)
         self.allowed = self._allowed_gaps()
         self._add_times()
-        for (one, other, literal), gaps in self.allowed.items():
-            self._keep_within(one, other, -1, gaps, self.variable(literal))
-        for limit in problem.limits:
-            self.add_limit(limit)
+        for (one, other), gaps in self.allowed.items():
+            self._keep_within(one, other, -1, gaps)
         for mirror in problem.mirrors:
             self.add_mirror(mirror)
         for rule in problem.alternatives:
             self.add_any_of(rule)
-
-    def literal(self, when: Condition) -> IntVar:
-        """A variable that is 1 exactly while the condition is met."""
-        if any(self._settled.get(name, wanted) != wanted for name, wanted in when.items()):
-            return self.never
-        key = frozenset(item for item in when.items() if item[0] not in self._settled)
-        if key not in self._literals:
-            on = self.switches
-            parts = [on[name] if wanted else ~on[name] for name, wanted in sorted(key)]
-            self._literals[key] = met = self.cp.new_bool_var("")
-            self.cp.add_bool_and(parts).only_enforce_if(met)
-            self.cp.add_bool_or([met, *(~part for part in parts)])
-        return self._literals[key]
-
-    def variable(self, index: int) -> IntVar:
-        return self.cp.get_int_var_from_proto_index(index)
 
     def time(self, event: int) -> Ticks:
         """The event's tick, give or take whole periods."""
@@ -102,58 +64,46 @@ class Model:
         return least + self._remainders[key]
 
     def slacks(self, chosen: np.ndarray) -> Iterator[tuple[int, Pair, Ints]]:
-        """The chosen activities that may exist, each with its slack at every gap of its pair.
+        """The chosen activities, each with its slack at every gap of its pair.
 
         An activity within one node has the pair of the clock with itself, and only the gap 0.
         """
         network, gaps = self.problem.network, np.arange(self.period)
         tails, heads = self.ties.node[network.tail], self.ties.node[network.head]
-        rows = np.column_stack([np.arange(len(tails)), tails, heads, self._offsets, self.exists])
-        may_exist = self.exists != self.never.index
-        for activity, tail, head, offset, literal in rows[chosen & may_exist].tolist():
+        rows = np.column_stack([np.arange(len(tails)), tails, heads, self._offsets])
+        for activity, tail, head, offset in rows[chosen].tolist():
             if tail == head:
-                yield activity, (0, 0, literal), np.array([offset])
+                yield activity, (0, 0), np.array([offset])
             elif tail < head:
-                yield activity, (tail, head, literal), (offset + gaps) % self.period
+                yield activity, (tail, head), (offset + gaps) % self.period
             else:
-                yield activity, (head, tail, literal), (offset - gaps) % self.period
-
-    def add_limit(self, limit: Limit, give: Ticks = 0) -> None:
-        total = LinearExpr.sum([own * self.switches[name] for name, own in limit.factors.items()])
-        self.cp.add(total + give >= limit.least)
-        self.cp.add(total - give <= limit.most)
+                yield activity, (head, tail), (offset - gaps) % self.period
 
     def add_mirror(self, mirror: Mirror) -> None:
         (node, after), ends = self.ties, [mirror.one, mirror.other]
         early = np.arange(self.period) + after[ends].sum() - mirror.total + mirror.tolerance
         sums = early % self.period <= 2 * mirror.tolerance
-        self._keep_within(node[mirror.one], node[mirror.other], 1, sums, self.literal(mirror.when))
+        self._keep_within(node[mirror.one], node[mirror.other], 1, sums)
 
     def add_any_of(self, rule: AnyOf, give: Ticks = 0) -> None:
         kept = [self.cp.new_bool_var("") for _ in rule.walks]
         for walk, is_kept in zip(rule.walks, kept, strict=True):
             total = LinearExpr.sum([self.duration(*step) for step in walk.steps()])
             self.cp.add(total <= walk.most + give).only_enforce_if(is_kept)
-        self.cp.add_bool_or([*kept, ~self.literal(rule.when)])
+        self.cp.add_bool_or(kept)
 
-    def hint(self, timetable: Timetable) -> None:
-        """Has the search begin at this timetable, which may break rules."""
+    def hint(self, times: Ints) -> None:
+        """Has the search begin at these times, which may break rules."""
         first_events = np.unique(self.ties.node, return_index=True)[1]
-        ticks, values = (timetable.times[first_events] - timetable.times[0]).tolist(), {0: 0}
+        ticks, values = (times[first_events] - times[0]).tolist(), {0: 0}
         for node, (parent, least) in self._tree.items():
             earliest = values[parent] + least
             values[node] = earliest + (ticks[node] - earliest) % self.period
             self.cp.add_hint(self.node_time[node], min(values[node], self._range[node][1]))
-        for name, switch in self.switches.items():
-            if name not in self._settled:
-                self.cp.add_hint(switch, name in timetable.on)
 
-    def timetable(self, solver: CpSolver) -> Timetable:
+    def times(self, solver: CpSolver) -> Ints:
         ticks = np.array([solver.value(own) for own in self.node_time])
-        return Timetable(
-            (ticks[self.ties.node] + self.ties.after_node) % self.period,
-            frozenset(name for name, switch in self.switches.items() if solver.value(switch)),
-        )
+        return (ticks[self.ties.node] + self.ties.after_node) % self.period
 
     def _allowed_gaps(self) -> dict[Pair, NDArray[np.bool_]]:
         network, node = self.problem.network, self.ties.node
@@ -191,8 +141,8 @@ class Model:
     def _close_neighbours(self) -> dict[int, list[tuple[int, int, int, int]]]:
         """By node: how much the gap may vary, the neighbour, the node, and the least gap."""
         close = defaultdict(list)
-        for (one, other, literal), gaps in self.allowed.items():
-            if literal == self.always.index and 0 < gaps.sum() <= self.period // 2 + 1:
+        for (one, other), gaps in self.allowed.items():
+            if 0 < gaps.sum() <= self.period // 2 + 1:
                 values = np.flatnonzero(gaps)
                 holes = np.diff(values, prepend=values[-1] - self.period)
                 least, span = int(values[holes.argmax()]), self.period - int(holes.max())
@@ -201,16 +151,13 @@ class Model:
                     close[other].append((span, one, other, -least - span))
         return close
 
-    def _keep_within(
-        self, one: int, other: int, sign: int, allowed: NDArray[np.bool_], when: IntVar
-    ) -> None:
+    def _keep_within(self, one: int, other: int, sign: int, allowed: NDArray[np.bool_]) -> None:
         """The time of `other` plus `sign` times that of `one` has an allowed remainder."""
         low, high = np.add(self._range[other], sorted(sign * own for own in self._range[one]))
         values = np.arange(low, high + 1)
         if kept := values[allowed[values % self.period]].tolist():
             total = self.node_time[other] + sign * self.node_time[one]
-            rule = self.cp.add_linear_expression_in_domain(total, Domain.from_values(kept))
-            rule.only_enforce_if(when)
+            self.cp.add_linear_expression_in_domain(total, Domain.from_values(kept))
         else:
             # OR-Tools reads an empty domain as no constraint at all.
-            self.cp.add(when == 0)
+            self.cp.add_bool_or([])

@@ -1,10 +1,9 @@
 """Retimes a few lines at once with CP-SAT, while the others stay and passengers keep their routes.
 
-It reaches what no shift of a set of events can: other crossings, other switches, mirrored times.
+It reaches what no shift of a set of events can: other crossings, and mirrored times.
 """
 
 import numpy as np
-from ortools.sat.python.cp_model import LinearExpr
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -14,7 +13,7 @@ from railcap.planning.optimiser.exact.model import Model
 from railcap.planning.optimiser.exact.routes import Routes
 from railcap.planning.optimiser.exact.solver import Solver
 from railcap.planning.optimiser.exact.ties import tie
-from railcap.planning.optimiser.problem import Problem, Timetable
+from railcap.planning.optimiser.problem import Problem
 
 _WORK = 0.04
 _FIRST_SIZE = 2.0
@@ -28,10 +27,8 @@ class Repairs:
     def __init__(self, problem: Problem, solver: Solver) -> None:
         self._problem, self._solver, network = problem, solver, problem.network
         self._random, self._size = np.random.default_rng(solver.seed), _FIRST_SIZE
-        is_sure = np.ones(len(network.tail), bool)
-        is_sure[list(problem.conditions)] = False
-        self._can_move = tie(network, is_sure, {}).node > 0
-        is_joined = (network.kind == RIDE) | (is_sure & (network.lower == network.upper))
+        self._can_move = tie(network, {}).node > 0
+        is_joined = (network.kind == RIDE) | (network.lower == network.upper)
         mirrored = np.array([(own.one, own.other) for own in problem.mirrors], np.int64)
         ends = np.column_stack([network.tail, network.head])
         joins = np.vstack([ends[is_joined], mirrored.reshape(-1, 2)])
@@ -48,49 +45,30 @@ class Repairs:
         np.add.at(self._closeness, tuple(self._line[ends].T), ruled_out + (network.kind > 0))
         self._closeness += self._closeness.T
 
-    def retimed(self, timetable: Timetable) -> Timetable | None:
+    def retimed(self, times: Ints) -> Ints | None:
         """The best times found for some neighbouring lines, drawn at random."""
-        return self._best(timetable, self._around([], round(self._size)))
+        return self._best(times, self._around([], round(self._size)))
 
-    def switched(self, timetable: Timetable, switch: str) -> Timetable | None:
-        """A timetable with this switch the other way, and as few others as need be."""
-        network, conditions = self._problem.network, self._problem.conditions
-        touched = [own for own, when in conditions.items() if switch in when]
-        lines = np.unique(self._line[np.append(network.tail[touched], network.head[touched])])
-        for size in (round(self._size), self.lines):
-            free = self._around(lines[lines > 0].tolist(), size)
-            settled = {switch: switch not in timetable.on}
-            model = Model(self._problem, settled, self._held(timetable, free))
-            changes = [
-                1 - own if name in timetable.on else own for name, own in model.switches.items()
-            ]
-            model.cp.minimize(LinearExpr.sum(changes))
-            model.hint(timetable)
-            if found := self._solver.run(model, _WORK).timetable:
-                return self._best(found, free) or found
-        return None
-
-    def mended(self, timetable: Timetable, broken_at: list[int]) -> Timetable | None:
+    def mended(self, times: Ints, broken_at: list[int]) -> Ints | None:
         """An allowed timetable, for one that breaks rules only at these events."""
         lines = np.unique(self._line[broken_at])
-        return self._best(timetable, self._around(lines[lines > 0].tolist(), round(self._size)))
+        return self._best(times, self._around(lines[lines > 0].tolist(), round(self._size)))
 
-    def _best(self, timetable: Timetable, free: list[int]) -> Timetable | None:
+    def _best(self, times: Ints, free: list[int]) -> Ints | None:
         problem, network = self._problem, self._problem.network
-        settled = {switch.name: switch.name in timetable.on for switch in problem.switches}
-        model = Model(problem, settled, self._held(timetable, free))
-        durations = network.durations(timetable.times)
+        model = Model(problem, self._held(times, free))
+        durations = network.durations(times)
         # Passengers who counted on the present waits would never ask for a new connection.
         if self._random.random() < 0.5:
             moves = model.ties.node[network.tail] != model.ties.node[network.head]
             durations = np.where(moves, network.lower, durations)
-        loads = Routes(network, durations, model.exists == model.always.index).loads()
+        loads = Routes(network, durations).loads()
         model.cp.minimize(cost_of(model, loads))
-        model.hint(timetable)
+        model.hint(times)
         outcome = self._solver.run(model, _WORK)
         grown = self._size * _GROWTH if outcome.is_proved else self._size / _GROWTH
         self._size = max(1.0, min(grown, self.lines))
-        return outcome.timetable
+        return outcome.times
 
     def _around(self, lines: list[int], size: int) -> list[int]:
         """These lines, and neighbours drawn until there are `size`."""
@@ -100,6 +78,6 @@ class Repairs:
             lines = [*lines, int(self._random.choice(len(chance), p=chance / chance.sum()))]
         return lines
 
-    def _held(self, timetable: Timetable, free: list[int]) -> dict[int, int]:
+    def _held(self, times: Ints, free: list[int]) -> dict[int, int]:
         events: Ints = np.flatnonzero(self._can_move & ~np.isin(self._line, free))
-        return dict(zip(events.tolist(), timetable.times[events].tolist(), strict=True))
+        return dict(zip(events.tolist(), times[events].tolist(), strict=True))

@@ -13,18 +13,16 @@ from railcap.planning.optimiser.events import RULE, EventNetwork, Floats, Ints
 
 
 class Routes:
-    """Between two events, passengers take the quickest of the activities that are `usable`.
+    """Between two events, passengers take the quickest activity.
 
     `least` has each relation's ticks on its quickest route, and is infinite if it has none.
     """
 
-    def __init__(
-        self, network: EventNetwork, durations: Ints | Floats, usable: np.ndarray | bool = True
-    ) -> None:
+    def __init__(self, network: EventNetwork, durations: Ints) -> None:
         self._network, demand, events = network, network.demand, network.events
-        self._takes = (durations + network.penalty).astype(float)
-        used = np.flatnonzero((network.kind != RULE) & usable)
-        used = used[np.argsort(self._takes[used], kind="stable")]
+        takes = (durations + network.penalty).astype(float)
+        used = np.flatnonzero(network.kind != RULE)
+        used = used[np.argsort(takes[used], kind="stable")]
         keys = network.tail[used] * events + network.head[used]
         self._keys, quickest = np.unique(keys, return_index=True)
         self._used = used = used[quickest]
@@ -35,7 +33,7 @@ class Routes:
         starts = np.unique([events + demand.start_place, demand.start_event], axis=1)
         ends = np.unique([demand.end_event, events + places + demand.end_place], axis=1)
         tail, head = np.hstack([[network.tail[used], network.head[used]], starts, ends])
-        ticks = np.concatenate([self._takes[used], np.zeros(len(tail) - len(used))])
+        ticks = np.concatenate([takes[used], np.zeros(len(tail) - len(used))])
         size = events + 2 * places
         self._graph = csr_array((ticks, (tail, head)), shape=(size, size))
         self._source = events + demand.origin

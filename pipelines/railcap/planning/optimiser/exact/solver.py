@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from railcap.planning.optimiser.events import Ints
 from railcap.planning.optimiser.exact.model import Model
-from railcap.planning.optimiser.problem import AnyOf, Problem, Timetable
+from railcap.planning.optimiser.problem import AnyOf, Problem
 
 # What one run counts as at least, since building and reviewing take time too.
 _LEAST_WORK = 0.005
 
 
 class Outcome(NamedTuple):
-    """`is_proved` says that the timetable is the model's best, or that the model has none.
+    """`is_proved` says that the times are the model's best, or that the model has none.
 
     `values` has the value of each of the model's variables, by its index.
     """
 
-    timetable: Timetable | None
+    times: Ints | None
     is_proved: bool
     bound: float = -math.inf
     values: Sequence[int] = ()
@@ -43,9 +44,9 @@ class Solver:
     def seconds_left(self) -> float:
         return 0.0 if self.was_interrupted else max(0.0, self._ends - time.monotonic())
 
-    def objections(self, problem: Problem, timetable: Timetable) -> Sequence[AnyOf]:
-        """The rules that the review adds on seeing this timetable. They are remembered."""
-        rules = problem.review(timetable.times, timetable.on) if problem.review else ()
+    def objections(self, problem: Problem, times: Ints) -> Sequence[AnyOf]:
+        """The rules that the review adds on seeing these times. They are remembered."""
+        rules = problem.review(times) if problem.review else ()
         self.learnt += [rule for rule in rules if rule not in self.learnt]
         return rules
 
@@ -84,16 +85,16 @@ class Solver:
                 return Outcome(None, True, math.inf)
             if status == cp_model.UNKNOWN:
                 break
-            is_best, timetable = status == cp_model.OPTIMAL, model.timetable(solver)
+            is_best, times = status == cp_model.OPTIMAL, model.times(solver)
             bound = max(bound, solver.objective_value if is_best else solver.best_objective_bound)
-            if not self.objections(model.problem, timetable):
+            if not self.objections(model.problem, times):
                 values = list(solver.response_proto.solution)
-                return Outcome(timetable, is_best, bound, values)
+                return Outcome(times, is_best, bound, values)
             if len(self.learnt) == added:
                 raise ValueError("The review rejected a timetable by rules that it keeps.")
             work -= max(solver.deterministic_time, _LEAST_WORK)
             model.cp.clear_hints()
-            model.hint(timetable)
+            model.hint(times)
         return Outcome(None, False, bound)
 
     def _search(self, solver: cp_model.CpSolver, model: Model) -> cp_model.CpSolverStatus:

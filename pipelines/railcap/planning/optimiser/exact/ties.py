@@ -21,12 +21,12 @@ class Ties(NamedTuple):
         return (after[network.head] - after[network.tail] - network.lower) % network.period
 
 
-def tie(network: EventNetwork, exists: np.ndarray, held: Mapping[int, int]) -> Ties:
-    """Follows the fixed activities that surely exist. `held` events are tied to the clock.
+def tie(network: EventNetwork, held: Mapping[int, int]) -> Ties:
+    """Follows the fixed activities. `held` events are tied to the clock.
 
     Where ties contradict each other, the first counts, and another activity is left broken.
     """
-    is_fixed = exists & (network.lower == network.upper)
+    is_fixed = network.lower == network.upper
     fixed = np.column_stack([network.tail, network.head, network.lower])[is_fixed].tolist()
     neighbours = defaultdict(list, {0: list(held.items())})
     for tail, head, ticks in fixed:

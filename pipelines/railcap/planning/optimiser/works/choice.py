@@ -128,7 +128,7 @@ class _Choice:
             return True
         formulation = formulate(brief, Movable(brief, self._draft(chosen)), may_stop=True)
         outcome = any_timetable(formulation.problem, Solver(self._effort.seed))
-        return bool(outcome.timetable) or not outcome.is_proved
+        return outcome.times is not None or not outcome.is_proved
 
     def _try_in_time(self, chosen: Chosen) -> None:
         if chosen not in self._tried and not self._effort.is_spent:
