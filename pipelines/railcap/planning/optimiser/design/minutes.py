@@ -19,7 +19,7 @@ from railcap.planning.optimiser.design.model import CLOCK, need, ticks_up
 from railcap.planning.optimiser.design.polish import polish
 from railcap.planning.optimiser.design.services import Move
 from railcap.planning.optimiser.events import Ints
-from railcap.planning.optimiser.problem import NoTimetableError, Timetable, UndecidedError
+from railcap.planning.optimiser.problem import NoTimetableError, UndecidedError
 from railcap.planning.optimiser.solve import solve
 
 # So often are the conflicts that only the ordinary pipeline sees ruled out, and the search rerun.
@@ -180,7 +180,7 @@ def _solved(
             seed=effort.seed,
             seconds=effort.seconds(share),
             progress=lambda done, _: effort.progress(done),
-            start=Timetable(formulation.times_of(start)),
+            start=formulation.times_of(start),
         )
     except NoTimetableError as error:
         raise explained(error, formulation) from None

@@ -65,7 +65,7 @@ class PlatformReview:
         )
         self._lines = train_lines(trains)
 
-    def __call__(self, times: Ints, _: frozenset[str] = frozenset()) -> list[AnyOf]:
+    def __call__(self, times: Ints) -> list[AnyOf]:
         late_s = {CLOCK: 0}
         for run in self._runs:
             moved = run.leg_times(run.move(times, self._period))

@@ -38,13 +38,11 @@ def polish(formulation: Formulation, times: Ints, options: OptimiseSettings) -> 
         has_improved = False
         for legs in _groups(formulation):
             tried = _best_shift(network, finer, times, np.isin(leg_of, legs))
-            if tried is None or not problem.allows(tried, frozenset()):
+            if tried is None or not problem.allows(tried):
                 continue
             if (trials := trials + 1) > _MOST_TRIALS:
                 return times
-            if (new := cost(tried)) < best and not (
-                problem.review and problem.review(tried, frozenset())
-            ):
+            if (new := cost(tried)) < best and not (problem.review and problem.review(tried)):
                 times, best, has_improved = tried, new, True
     return times
 
