@@ -19,7 +19,8 @@ from railcap.tables.works import WORKS_FRONTIER
 _YES_OR_NO = vocabulary(yes="true, 1, ano", no="false, 0, ne")
 _LISTS = ("line", "trains", "category", "stops")
 _EDIT_KEYS = {
-    "action": Column("text", "úprava", True),
+    # A blank one is refused with its whole work, not dropped as a single row.
+    "action": Column("text", "úprava", True, may_be_blank=True),
     "from": Column("text", "od, z"),
     "to": Column("text", "do"),
     "at": Column("text", "kde"),

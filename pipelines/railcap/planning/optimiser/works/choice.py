@@ -20,6 +20,7 @@ from railcap.readers.planning.works import Work
 
 # The proposal itself gets so many times the time of any other set of works.
 _PROPOSAL_TURNS = 3
+_COMBINING_SHARE = 0.3
 
 
 def propose_with_works(brief: Brief, effort: Effort, works: Sequence[Work]) -> Proposal:
@@ -97,7 +98,11 @@ class _Choice:
             self._try_in_time(chosen)
         others = [at for at in self._useful if at not in cheapest]
         before, value = self._option(cheapest).minutes or 0, {}
-        for at in others:
+        # Under a time limit the cheap works come first, and time is kept back to combine them.
+        kept_back = self._effort.seconds(_COMBINING_SHARE)
+        for at in sorted(others, key=lambda own: self._optional[own].cost):
+            if kept_back and (self._effort.seconds(1) or 0) < kept_back:
+                break
             self._try_in_time(cheapest | {at})
             after = self._option(cheapest | {at}).minutes
             if after is not None and after < before:
