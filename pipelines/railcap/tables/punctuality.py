@@ -107,7 +107,7 @@ DELAY_PARAMETERS = declare(
     {
         "parameter": text("What the value is, and over what it is pooled."),
         "applies_to": text("The link, point, category, service or hour, parted by `|`."),
-        "value": number("Seconds, or a factor."),
+        "value": number("Seconds, or a factor; 1 for each `point` of the fitted network."),
     },
     "inputs",
     added_later=True,

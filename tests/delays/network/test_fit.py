@@ -6,6 +6,7 @@ import random
 import pytest
 
 import railcap
+from railcap.delays.network.fit.parameters import TERMS
 from support import build, clock, run, timetable, write_study
 
 HOURS = range(6, 18)
@@ -98,9 +99,15 @@ def test_later_days_are_held_out(result):
     assert errors["simulation"] < 0.4
 
 
-def test_no_parameter_names_a_train(result):
-    parts = result.table("delay_parameters")["applies_to"].str.split("|").explode()
-    assert not set(parts) & set(result.table("trains")["train"])
+def test_no_parameter_belongs_to_a_train_and_a_place():
+    assert not any({"train", "place"} <= set(columns) for columns, _ in TERMS.values())
+
+
+def test_a_term_needs_three_events(result):
+    """Each hour has one train on each link, and each train has only two runs."""
+    fitted = set(result.table("delay_parameters")["parameter"])
+    assert "place_period" in fitted
+    assert not {"place_hour", "train"} & fitted
 
 
 def test_too_few_days_leave_the_defaults(tmp_path, found):
@@ -121,8 +128,9 @@ def test_a_fit_with_no_later_days_says_so(tmp_path, found):
     assert found("delay_fit_untested")
 
 
-def test_a_what_if_keeps_the_parameters(result):
-    edits = railcap.parse([{"action": "shift_line", "trains": ["61"], "minutes": -1}])
+def test_a_what_if_keeps_the_parameters_also_of_a_link_that_a_loop_cuts(result):
+    edits = railcap.parse([{"action": "add_loop", "at": "X", "from": "B", "to": "C", "km": 4}])
     tried = railcap.what_if(result, "longer", edits)
     assert tried.table("delay_parameters").equals(result.table("delay_parameters"))
-    assert tried.table("punctuality").filter(point="C")["mean_delay_min"].min() > 3
+    found = tried.table("punctuality").filter(point="C")["mean_delay_min"].mean()
+    assert found == pytest.approx(mean_delay(result, "longer", "C"), abs=0.2)

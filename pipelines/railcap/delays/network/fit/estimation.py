@@ -28,7 +28,8 @@ _SCALES = 0.05, 20
 
 def estimate(graph: EventGraph, readings: pl.DataFrame, settings: DelaySettings) -> Fitted:
     """`readings` has date, delay_s and `row`, which is that of `graph.events`."""
-    events = with_traits(graph.events)
+    points = graph.events["point"].unique().sort()
+    events = with_traits(graph.events, points)
     regression = Regression(events, readings)
     scatter = _Scatter(events, readings)
     numbers = events["event"].to_numpy()
@@ -47,6 +48,7 @@ def estimate(graph: EventGraph, readings: pl.DataFrame, settings: DelaySettings)
             scatter.improve(delays)
             spread = scatter.day_spread(delays, spread)
     return Fitted.of(
+        point=pl.DataFrame({"applies_to": points, "value": 1.0}),
         scale=scatter.scales,
         day_spread=pl.DataFrame({"applies_to": "network", "value": spread}),
         **regression.values(),

@@ -18,12 +18,14 @@ TERMS = {
     "place_period": (("place", "period"), 15),
     "place_minute": (("place", "minute"), 15),
     "service_hour": (("service", "hour"), 100),
+    "train": (("service", "train"), 100),
 }
-_PERIOD_HOURS = 3
+_PERIOD_HOURS, _SLOT_MINUTES = 3, 10
 
 
 def group(*columns: str) -> pl.Expr:
-    return pl.concat_str("kind", *columns, separator="|")
+    name = pl.concat_str("kind", *columns, separator="|")
+    return pl.when(pl.col("place").is_not_null()).then(name)
 
 
 # The groups that share a scale of their random delays.
@@ -34,18 +36,29 @@ SCALE = pl.concat_str(
 )
 
 
-def with_traits(events: pl.DataFrame) -> pl.DataFrame:
-    """Add the columns over which the terms are pooled. None names a train."""
-    is_run, hour = pl.col("kind") == "run", pl.col("planned") // 3600 % 24
+def with_traits(events: pl.DataFrame, known_points: pl.Series) -> pl.DataFrame:
+    """Add the columns over which the terms are pooled. `place` is null where no term applies.
+
+    Points that the fitted network lacked are passed over. So a new loop, which cuts a link in two,
+    leaves the time that is usually lost on the link as it was.
+    """
+    is_known, is_run = pl.col("point").is_in(known_points.implode()), pl.col("kind") == "run"
+
+    def last(column: str) -> pl.Expr:
+        return pl.when(is_known).then(column).shift().forward_fill().over("train_number")
+
+    ahead = pl.when(is_known).then("point").shift(-1).backward_fill().over("train_number")
+    hour = pl.col("planned") // 3600 % 24
     return events.with_columns(
-        place=pl.when(is_run)
-        .then(pl.concat_str("came", "point", separator=">"))
-        .otherwise(pl.concat_str("point", "goes", separator=">")),
-        pattern=pl.when(is_run).then(pl.col("stops").shift() * 2).otherwise(0) + pl.col("stops"),
+        place=pl.when(is_known & is_run)
+        .then(pl.concat_str(last("point"), "point", separator=">"))
+        .when(is_known & (pl.col("stops") | (pl.col("kind") == "origin")))
+        .then(pl.concat_str("point", ahead, separator=">")),
+        pattern=pl.when(is_run).then(last("stops") * 2).otherwise(0) + pl.col("stops"),
         service=pl.coalesce("line", pl.concat_str("origin", "destination", separator=">")),
         hour=hour,
-        minute=pl.col("planned") // 600 % 6,
         period=hour // _PERIOD_HOURS,
+        minute=pl.col("planned") // 60 % 60 // _SLOT_MINUTES,
     )
 
 
@@ -69,7 +82,8 @@ class Fitted:
         if self.rows.is_empty():
             return events
         terms = (self._value(term, group(*columns)) for term, (columns, _) in TERMS.items())
-        return with_traits(events).with_columns(
+        known_points = self.rows.filter(parameter="point")["applies_to"]
+        return with_traits(events, known_points).with_columns(
             usual_s=pl.sum_horizontal(terms),
             mean_s=pl.col("mean_s") * self._value("scale", SCALE).fill_null(1),
         )

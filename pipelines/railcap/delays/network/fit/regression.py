@@ -10,8 +10,8 @@ from railcap.delays.network.fit.parameters import TERMS, group
 
 Floats = NDArray[np.float64]
 
-# A group needs so many trains with records. With fewer, its value is close to their history.
-LEAST_TRAINS = 3
+# A group needs so many recorded pairs of train and place. With fewer, it is close to their history.
+_LEAST_EVENTS = 3
 # The share of an error that is put down to the reading before. Below 1, errors cannot pile up.
 _CARRIED = 0.93
 # What a train loses beyond this between two readings is an incident, and no trait of the place.
@@ -94,9 +94,17 @@ def _spans(events: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
 
 def _design(events: pl.DataFrame, term: str) -> tuple[pl.Series, sparse.csr_array]:
     """A term's groups, and a column for each that marks its events."""
-    members = events.select("train", "is_seen", name=group(*TERMS[term][0])).with_row_index("row")
-    trains = members.filter("is_seen").group_by("name").agg(pl.n_unique("train"))
-    names = trains.filter(pl.col("train") >= LEAST_TRAINS).select("name").sort("name")
+    members = events.select(
+        "is_seen", "train", "place", name=group(*TERMS[term][0])
+    ).with_row_index("row")
+    sizes = (
+        members.drop_nulls()
+        .filter("is_seen")
+        .unique(["name", "train", "place"])
+        .group_by("name")
+        .len()
+    )
+    names = sizes.filter(pl.col("len") >= _LEAST_EVENTS).select("name").sort("name")
     cells = members.join(names.with_row_index("column"), on="name", maintain_order="left")
     marks = np.ones(cells.height), (cells["row"].to_numpy(), cells["column"].to_numpy())
     return names["name"], sparse.csr_array(marks, shape=(events.height, names.height))

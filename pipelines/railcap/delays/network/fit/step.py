@@ -41,7 +41,7 @@ def fit_delays(
 
     scenario = observed["scenario"][0]
     graph = build_graph(railway.only(scenario))
-    readings = list_readings(graph, observed)
+    readings = _readings(graph, observed)
     cut = settings.network.held_out_from or dates[len(dates) // 2]
     earlier, later = readings.filter(pl.col("date") < cut), readings.filter(pl.col("date") >= cut)
     verdict = pl.DataFrame()
@@ -62,7 +62,9 @@ def fit_delays(
 
 def _usable(observed_events: pl.DataFrame, study: Study, actual_days: pl.DataFrame) -> pl.DataFrame:
     """The records of complete days, for the scenario and the type of day that have most."""
-    observed = observed_events.join(
+    # An arrival at the origin is no event of the simulation.
+    is_event = (pl.col("seq") > 0) | pl.col("departure_delay_s").is_not_null()
+    observed = observed_events.filter(is_event).join(
         actual_days.filter("is_complete")["date", "day_type"], on="date"
     )
     # The trains ran on the railway as it is, not as an edit would make it.
@@ -75,11 +77,11 @@ def _usable(observed_events: pl.DataFrame, study: Study, actual_days: pl.DataFra
     return observed.join(best.head(1), on=["scenario", "day_type"], how="semi")
 
 
-def list_readings(graph: EventGraph, observed: pl.DataFrame) -> pl.DataFrame:
+def _readings(graph: EventGraph, observed: pl.DataFrame) -> pl.DataFrame:
     """Each recorded delay with its date, and its `row` in `graph.events`."""
     events = graph.events.select(*CALL, "kind", "event", row=pl.int_range(pl.len()))
-    events = events.join(graph.calls.select(*CALL, "departure", "is_last"), on=CALL)
-    leaves = (pl.col("event") == pl.col("departure")) & ~pl.col("is_last")
+    events = events.join(graph.calls.select(*CALL, "departure"), on=CALL)
+    leaves = pl.col("event") == pl.col("departure")
     delay_s = pl.coalesce(
         pl.when(kind="run").then("arrival_delay_s"), pl.when(leaves).then("departure_delay_s")
     )
