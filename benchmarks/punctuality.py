@@ -41,7 +41,7 @@ def national(path: Path, days: int) -> Callable[[], object]:
 
 
 def overloaded(folder: Path, trains: int) -> Callable[[], object]:
-    """One link whose declared headway is six times the trains' gap, so that the queue only grows."""
+    """One link whose headway is six times the trains' gap, so that the queue only grows."""
     rows = (
         f"{number} Os: A {clock(number * _GAP_S)}, B {clock(number * _GAP_S + 60)}"
         for number in range(1, trains + 1)
@@ -49,7 +49,8 @@ def overloaded(folder: Path, trains: int) -> Callable[[], object]:
     files = {
         "timetables/base.csv": timetable(*rows),
         "network/links.csv": "from,to,tracks,length_km\nA,B,2,1\n",
-        "network/headways.csv": "from,to,first_class,second_class,minutes\nA,B,stopping,stopping,1\n",
+        "network/headways.csv": "from,to,first_class,second_class,minutes\n"
+        "A,B,stopping,stopping,1\n",
     }
     return simulation(railway_of(write_study(folder / f"overloaded-{trains}", files)), 500)
 

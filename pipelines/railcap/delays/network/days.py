@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import polars as pl
@@ -96,7 +97,8 @@ def run_days(
 
     with ThreadPoolExecutor(threads) as pool:
         tallies = list(pool.map(work, range(threads)))
-    total = Tally(*map(sum, zip(*(vars(own).values() for own in tallies), strict=True)))
+    parts = zip(*(vars(own).values() for own in tallies), strict=True)
+    total = Tally(*(reduce(np.add, own) for own in parts))
     return total, pl.DataFrame(dict(zip(DAY_FIGURES, figures, strict=True)))
 
 

@@ -6,7 +6,7 @@ waits are for an event that is planned earlier, and each has a limit: no day can
 """
 
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,8 @@ from railcap.delays.network.records import (
 Numbers = NDArray[np.int32]
 # An event's delay so far, the event that imposes it if any, and the cause.
 Hold = tuple[int, int, int]
+# The records' numbers have 32 bits, and a variable must keep one type.
+_wide: Any = np.int64
 
 _AHEAD, _QUEUED, _YIELDED, _WAITING, _DONE = range(5)
 # Columns of `trains`: its latest delay, when it is due, and whom it may not catch up in a section.
@@ -65,12 +67,12 @@ class Room(NamedTuple):
 
 
 @compiled
-def _reached(event: Records, delay: int, day: int, luck: float) -> int:
+def _reached(event: Any, delay: int, day: int, luck: float) -> int:
     """The delay at an event, after `delay` at the one before, if nothing is in the way."""
     bits = event["key"] + np.uint64(day + 1) * _STEP
     bits = (bits ^ (bits >> _BITS_30)) * _MIX_1
     bits = (bits ^ (bits >> _BITS_27)) * _MIX_2
-    uniform = (np.int64((bits ^ (bits >> _BITS_31)) >> _BITS_11) + 0.5) * 2.0**-53
+    uniform = (_wide((bits ^ (bits >> _BITS_31)) >> _BITS_11) + 0.5) * 2.0**-53
     if uniform < event["probability"]:
         delay += int(0.5 - luck * event["mean"] * math.log(uniform / event["probability"]))
     delay = max(delay - event["margin"], min(delay, 0), event["floor"])
@@ -117,11 +119,11 @@ def run_day(
         if last != NONE and runs[last]["leaves_forward"] == own["forward"]:
             delay = delays[runs[last]["entry"]] + _lack(runs, last, run)
             if delay > hold[0]:
-                hold = delay, np.int64(runs[last]["entry"]), HEADWAY
+                hold = delay, _wide(runs[last]["entry"]), HEADWAY
         if opposing != NONE and runs[opposing]["train"] != own["train"]:
             delay = expected(runs[opposing]["exit"]) + _lack(runs, opposing, run)
             if delay > hold[0]:
-                hold = delay, np.int64(runs[opposing]["exit"]), OPPOSING
+                hold = delay, _wide(runs[opposing]["exit"]), OPPOSING
         return hold
 
     def rival_of(run: int, delay: int) -> int:
@@ -173,7 +175,7 @@ def run_day(
     def for_platform(stay: int, hold: Hold) -> tuple[Hold, int]:
         """With the platform that is free first."""
         own = stays[stay]
-        best, least, holder = np.int64(own["first_platform"]), FOREVER_S, NONE
+        best, least, holder = _wide(own["first_platform"]), FOREVER_S, NONE
         for platform in range(own["first_platform"], own["first_platform"] + own["platforms"]):
             if platforms[platform] == NONE:
                 return hold, platform
@@ -198,7 +200,7 @@ def run_day(
     def for_others(event: int, now_s: int, hold: Hold) -> tuple[Hold, int]:
         """With the time until which to wait for an event that is still to come, if any."""
         own = events[event]
-        index = np.int64(own["first_wait"])
+        index = _wide(own["first_wait"])
         while index < own["first_wait"] + own["waits"]:
             wait = waits[index]
             index += 1
@@ -212,7 +214,7 @@ def run_day(
                 if wait["lead"] == -FOREVER_S and now_s <= until_s:
                     return hold, until_s + 1
             elif delays[wait["awaited"]] + wait["lead"] < hold[0] < delay:
-                hold = delay, np.int64(wait["awaited"]), np.int64(wait["cause"])
+                hold = delay, _wide(wait["awaited"]), _wide(wait["cause"])
                 # It may now be too close to a train that it was to precede.
                 index = own["first_wait"]
         return hold, -FOREVER_S
@@ -250,7 +252,7 @@ def run_day(
             if own["stay"] != NONE:
                 # The train ahead may since have waited for a platform.
                 total += keep_behind(event, train)
-            hold, platform = (np.int64(delays[event]), NONE, NONE), NONE
+            hold, platform = (_wide(delays[event]), NONE, NONE), NONE
             if own["enters"] != NONE:
                 hold = for_track(own["enters"], hold)
             if own["stay"] != NONE:
@@ -279,7 +281,7 @@ def run_day(
             if own["following"] == NONE:
                 break
 
-            event = np.int64(own["following"])
+            event = _wide(own["following"])
             own = events[event]
             delays[event] = _reached(own, delay, day, luck)
             if own["leaves"]:

@@ -52,7 +52,7 @@ def _keys(events: pl.DataFrame, seed: int) -> NDArray[np.uint64]:
     def by_name(column: str) -> NDArray[np.uint64]:
         names = events[column].unique().sort()
         places = events[column].cast(pl.Enum(names)).to_physical().to_numpy()
-        return random_keys(seed, names)[places]
+        return random_keys(seed, names).take(places)
 
     kind = events["kind"].to_physical().to_numpy().astype(np.uint64)
     return np.asarray((by_name("train_id") ^ by_name("point") * _ODD) * _ODD + kind * _ODD)
