@@ -80,6 +80,7 @@ def test_train_time_is_that_of_trying_everything(tmp_path, runs):
     assert found.after.conflicts == 0
 
 
+@slow
 def test_passenger_time_is_that_of_trying_everything_and_that_which_compare_shows(tmp_path):
     plan = ["S1,A > H,60,0,20,5:00-10:00,10", "S2,H > B,60,5,none,5:00-10:00,12"]
     settings = "# Ours.\n[optimise]\nfree = 'S2'  # The other is agreed.\n"
@@ -158,6 +159,7 @@ def test_a_train_stops_where_it_would_pass_if_nothing_else_fits(tmp_path):
     # One train passes. The other brakes, comes a minute before it, leaves a minute after, starts.
     assert sorted(own.after.journey_s / 60 for own in found.services) == [20, 23]
     assert rows(build(folder, "conflicts"), "kind", scenario="best") == []
+    assert railcap.optimise(folder, "base").draft.plans.equals(found.draft.plans)
 
 
 @slow
@@ -208,6 +210,7 @@ def test_an_added_line_is_saved_with_its_trains_and_nothing_is_overwritten(tmp_p
         railcap.optimise(folder, save="best")
 
 
+@slow
 @pytest.mark.parametrize(
     ("settings", "message"),
     [("optimise.fixed = 'S'", "No line is free"), ("optimise.free = 'T'", "has no 'T'")],
@@ -249,7 +252,7 @@ def test_ctrl_c_keeps_the_best_so_far(tmp_path, monkeypatch):
 @pytest.mark.parametrize("seed", [0, 1])
 def test_dense_single_track_is_clear_and_as_claimed_in_the_ordinary_pipeline(tmp_path, seed):
     folder = seeded_study(tmp_path, seed)
-    found = railcap.optimise(folder, save="best", seconds=1)
+    found = railcap.optimise(folder, save="best", seconds=0)
     result = quick_result(folder, *COMPARED)
     left = result.table("conflicts").filter(scenario="best")
     assert set(left["first_train"]) | set(left["second_train"]) <= {"61", "62"}
@@ -279,9 +282,8 @@ def test_praha_benesov_variant_3_has_no_conflict_and_is_within_capacity(tmp_path
     folder = example_copy("praha-benesov", tmp_path)
     section = ["Praha-Hostivař", "Praha-Uhříněves"]
     with (folder / "study.toml").open("a") as settings:
-        # Units are left out only to spare the search for their best count.
-        settings.write(f"\n[optimise]\nunit_weight = 0\nwithin_capacity = [{section}]\n")
-    railcap.optimise(folder, "variant3", save="best")
+        settings.write(f"\n[optimise]\nwithin_capacity = [{section}]\n")
+    railcap.optimise(folder, "variant3", save="best", seconds=0)
     saved = open_study(folder)
     conflicts, tracks = build(
         replace(saved, scenarios=saved.scenarios[-1:]), "conflicts", "section_occupancy"

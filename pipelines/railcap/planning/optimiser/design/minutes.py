@@ -9,21 +9,15 @@ from functools import cached_property
 import polars as pl
 
 from railcap.findings import InputError
-from railcap.phrases import phrase
 from railcap.planning.optimiser.design import bounds
 from railcap.planning.optimiser.design.brief import Brief, Draft, Tables
 from railcap.planning.optimiser.design.explanation import explained
-from railcap.planning.optimiser.design.figures import aim_minutes, conflicts_of, overload, units_of
+from railcap.planning.optimiser.design.figures import aim_minutes, conflicts_of, units_of
 from railcap.planning.optimiser.design.formulation import Formulation, Movable, formulate
-from railcap.planning.optimiser.design.model import CLOCK, need, ticks_up
-from railcap.planning.optimiser.design.polish import polish
 from railcap.planning.optimiser.design.services import Move
 from railcap.planning.optimiser.events import Ints
 from railcap.planning.optimiser.problem import NoTimetableError, UndecidedError
 from railcap.planning.optimiser.solve import solve
-
-# So often are the conflicts that only the ordinary pipeline sees ruled out, and the search rerun.
-_MOST_REPAIRS = 12
 
 
 @dataclass
@@ -105,17 +99,18 @@ def best_minutes(
     plain = formulate(brief, movable)
     start = start or [service.present for service in movable.services]
     if not plain.could_stop:
-        return _solved(brief, plain, start, effort, share)
+        return solved(brief, plain, start, effort, share)
     found = None
     with suppress(InputError):
-        found = _solved(brief, plain, start, effort, share * 0.6)
+        found = solved(brief, plain, start, effort, share * 0.6)
     if found and (effort.is_spent or not found.over_floor):
         return replace(found, proved=0)
     try:
         stopping = _with_extra_stops(brief, movable, found, effort, share)
-    except InputError:
+    except (InputError, KeyboardInterrupt) as error:
         if found is None:
             raise
+        effort.was_interrupted |= isinstance(error, KeyboardInterrupt)
         return replace(found, proved=0)
     if found is None or stopping.cost < found.cost:
         return stopping
@@ -132,7 +127,7 @@ def _with_extra_stops(
     proved = None
     while True:
         formulation = formulate(brief, movable, stops, may_stop=True)
-        found = _solved(brief, formulation, moves, effort, share / 2)
+        found = solved(brief, formulation, moves, effort, share / 2)
         proved = found.proved if proved is None else proved
         moves = formulation.moves_of(found.times)
         if all(own.issuperset(new) for own, new in zip(stops, _stops(found), strict=True)):
@@ -140,7 +135,7 @@ def _with_extra_stops(
         stops = _stops(found)
         # Still more stops are considered only if nothing fits with these.
         with suppress(InputError):
-            found = _solved(brief, formulate(brief, movable, stops), moves, effort, share / 2)
+            found = solved(brief, formulate(brief, movable, stops), moves, effort, share / 2)
             break
     # What is proved lies over the floor without extra stops.
     return replace(found, proved=proved - _stopping_minutes(brief, movable, found))
@@ -171,7 +166,7 @@ def _stopping_minutes(brief: Brief, movable: Movable, found: Found) -> float:
     return max(with_stops - without, 0)
 
 
-def _solved(
+def solved(
     brief: Brief, formulation: Formulation, start: Sequence[Move], effort: Effort, share: float
 ) -> Found:
     try:
@@ -188,49 +183,3 @@ def _solved(
         raise InputError.of("no_timetable_fits.undecided") from None
     effort.was_interrupted |= answer.was_interrupted
     return Found(brief, formulation, answer.times, bounds.proved_over_floor(formulation, answer))
-
-
-def finished(found: Found, effort: Effort) -> Found:
-    """With wider buffers, and clear of what only the pipeline sees, such as its track plan."""
-    brief, formulation = found.brief, found.formulation
-    if not effort.was_interrupted:
-        polished = replace(found, times=polish(formulation, found.times, brief.settings.optimise))
-        is_sound = polished.conflicts.is_empty() and not overload(brief, polished.tables)
-        if is_sound and not _is_worse(polished, found):
-            return polished
-    best = found
-    for _ in range(_MOST_REPAIRS):
-        if found.conflicts.is_empty() or effort.was_interrupted:
-            break
-        _rule_out(found)
-        try:
-            moves = formulation.moves_of(found.times)
-            found = replace(found, times=_solved(brief, formulation, moves, effort, 0.5).times)
-        except InputError:
-            break
-        best = min(best, found, key=lambda own: own.conflicts.height)
-    return best
-
-
-def _is_worse(polished: Found, found: Found) -> bool:
-    """Whether the real day loses by a move that cost nothing in one period."""
-    return polished.over_floor <= found.over_floor and polished.aim > found.aim + 1e-6
-
-
-def _rule_out(found: Found) -> None:
-    """Forbids each conflict's two trains to lie as they do, until the second has its time."""
-    formulation = found.formulation
-    runs = {train: run for run in formulation.runs for train in run.legs}
-    forbidden = set()
-    for row in found.conflicts.to_dicts():
-        legs = []
-        for train, side in ((row["first_train_id"], "goes"), (row["second_train_id"], "comes")):
-            calls = runs[train].calls if train in runs else ()
-            at = (getattr(call, side) for call in calls if call.point == row["from_point"])
-            legs.append(next(at, calls[0].goes if calls else CLOCK))
-        apart = int(found.times[legs[1]] - found.times[legs[0]])
-        lacking = max(ticks_up(row["shortfall_min"] * 60), 1)
-        forbidden.add((legs[0], legs[1], apart, apart + lacking - 1, row["from_point"]))
-    for tail, head, low, high, place in sorted(forbidden):
-        serves = need("platforms", phrase("optimise.need.platforms", place=place), may_relax=False)
-        formulation.model.forbid(tail, head, low, high, formulation.model.period, serves)

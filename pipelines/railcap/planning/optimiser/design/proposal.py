@@ -11,8 +11,9 @@ from railcap.findings import Finding
 from railcap.planning.optimiser.design.brief import Brief, Draft
 from railcap.planning.optimiser.design.choices import ChoiceSearch
 from railcap.planning.optimiser.design.figures import Figures, figures_of
+from railcap.planning.optimiser.design.finishing import finished, or_as_it_was
 from railcap.planning.optimiser.design.formulation import Movable
-from railcap.planning.optimiser.design.minutes import Effort, Found, finished
+from railcap.planning.optimiser.design.minutes import Effort, Found
 from railcap.planning.optimiser.design.pairings import Pairing
 from railcap.planning.optimiser.design.services import Move
 from railcap.planning.optimiser.design.skips import Skip
@@ -84,7 +85,7 @@ def propose(
     choice, found = search.best()
     least = search.least_aim()
     with suppress(KeyboardInterrupt):
-        found = finished(found, effort)
+        found = finished(or_as_it_was(found), effort)
     pairings = [own for own in choice if isinstance(own, Pairing)]
     movable = found.formulation.movable
     after = figures_of(brief, found.tables, movable.trains)
