@@ -13,7 +13,8 @@ VIEWS = [
     (page, key.rsplit(".", 1)[1])
     for page in ("relations", "loads")
     for key in catalogue()
-    if key.startswith(f"{page}.view.")
+    # The forecast needs counts of several years, and has tests of its own.
+    if key.startswith(f"{page}.view.") and key != "loads.view.forecast"
 ]
 ODD = "<b>Ash"
 
