@@ -94,23 +94,23 @@ class Table:
 
     def _keeps_rules(self, frame: pl.DataFrame) -> bool:
         try:
-            self._rules_in_one_check.validate(frame)
+            # Of Polars' engines, this one starts a query soonest.
+            with pl.Config(engine_affinity="in-memory"):
+                self._rules_in_one_check.validate(frame)
         except SchemaError:
             return False
         return True
 
     @cached_property
     def _rules_in_one_check(self) -> pa.DataFrameSchema:
-        """`schema` starts a query or two for each rule. This starts one, but names no fault."""
+        """The rules of `schema` in one query, where it starts a few for each. It names no fault."""
         rules = [rule for pair in self.schema.columns.items() for rule in _rules(*pair)]
         if self.key:
             rules.append(pl.struct(self.key).n_unique() == pl.len())
         are_kept = pl.all_horizontal(True, *rules)
-        # Of Polars' engines, this one starts a query soonest.
-        check = pa.Check(
-            lambda data: data.lazyframe.select(are_kept).collect(engine="in-memory").item()
+        return pa.DataFrameSchema(
+            checks=pa.Check(lambda data: data.lazyframe.select(are_kept).collect().item())
         )
-        return pa.DataFrameSchema(checks=check)
 
     def empty(self) -> pl.DataFrame:
         return self._empty.clone()
