@@ -39,6 +39,7 @@ def times(events, train="1"):
     ("edit", "arrivals"),
     [
         ('action = "shift_line", line = "s1", minutes = 2.5', [150, 450, 930]),
+        ('action = "shift_line", line = "S1", minutes = 1, waits = {h = 2}', [60, 360, 960]),
         # Non-stop it takes 540 s, and it saves the minute at h.
         ('action = "skip_stops", line = "S1", stops = ["h"]', [0, 280, 660]),
         ('action = "close_stops", stops = "h"', [0, 280, 660]),
