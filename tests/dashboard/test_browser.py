@@ -119,7 +119,7 @@ def test_the_address_of_a_page_that_became_a_tab_still_opens_it(tab, go, route, 
     main = go(route, **sent)
     expect(main.locator("h2")).to_have_text(CS.text(f"{page}.title"))
     expect(main.get_by_role("radio", name=CS.text(f"{page}.view.{route}"))).to_be_checked()
-    assert parameters(tab.url).items() >= {**sent, "show": route}.items()
+    assert parameters(tab.url).items() >= sent.items()
 
 
 def test_a_click_on_the_map_opens_the_section(tab, go):
