@@ -4,12 +4,12 @@ import shutil
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numba
 import numpy as np
 import polars as pl
 import pytest
-from benchmarks import knock_on_validation
 
 import railcap
 from delay_support import plain_waits, synthetic_track, uniform
@@ -272,7 +272,10 @@ def test_runs_of_one_kind_keep_the_same_gaps(example, study):
         np.testing.assert_allclose(own, shared, atol=1e-5)
 
 
-def test_all_42_of_richter_s_track_totals(shared, example):
+def test_all_42_of_richter_s_track_totals(shared, example, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
+    from benchmarks import knock_on_validation
+
     printed = pl.read_csv(shared("reference/benesov_knock_on_delays.csv"))
     found = knock_on_validation.totals(
         knock_on_validation.simulated(example("praha-benesov")), printed
