@@ -58,6 +58,8 @@ def test_commuters_take_the_nearest_connection_and_none_that_is_overtaken(tmp_pa
     )
     # Train 2 is the nearest from 6:10 to 6:40, a quarter of the window.
     assert rows(journeys, "connections", "interval_min", "mean_journey_min") == [(3, 40, 22.5)]
+    # Gaps of 20, 40 and 60 minutes, in each of which people wait for half of it.
+    assert journeys["wait_min"].item() == pytest.approx((20 * 10 + 40 * 20 + 60 * 30) / 120)
     assert rows(flows, "to_point", "commuters", from_point="A") == [("P", 90), ("Q", 30)]
 
 

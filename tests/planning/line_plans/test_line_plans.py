@@ -97,6 +97,16 @@ def test_trains_repeat_within_their_hours_and_return_symmetrically(roll):
     assert not findings
 
 
+def test_given_waits_are_kept_even_in_a_clash_and_one_at_a_passed_station_is_a_stop(roll):
+    plan = {**SINGLE, "stops": "B", "times": "B 10 | C 10 | D 10", "return_minute": "15"}
+    _, calls, findings = roll({**plan, "waits": "B 2 | C 1.5"})
+    assert times(calls, "1001") == "A 6:00, B 6:10/6:13, C 6:23:30/6:25, D 6:35:30"
+    assert times(calls, "1002") == "D 6:15, C 6:25, B 6:35/6:36, A 6:46"
+    assert rows(calls, "stops", "serves_passengers", train_id="1001", point="C") == [(True, False)]
+    assert not findings
+    assert "waits names A, which is not between" in roll({**plan, "waits": "A 2"})[2][0].message
+
+
 def test_a_period_of_two_hours_counts_from_midnight(roll):
     _, calls, _ = roll({**DOUBLE, "period": 120, "minute": 71, "hours": "4-9"})
     assert starts(calls, "D") == [5 * 60 + 11, 7 * 60 + 11]

@@ -25,7 +25,8 @@ class Figures:
 def figures_of(brief: Brief, tables: Tables, free: Collection[str]) -> Figures:
     passengers = passenger_time(tables("demand_journeys"), brief.settings.demand)
     return Figures(
-        *(passengers or (None, None)),
+        passengers.minutes if passengers else None,
+        passengers.unrouted if passengers else None,
         train_minutes(tables("trains")),
         units_of(tables),
         conflicts_of(tables, free).height,

@@ -6,7 +6,7 @@ is the leg of every train that cannot move.
 """
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -111,9 +111,9 @@ class Model:
         """A cost of a lesser aim for each difference of the head less the tail."""
         self.curves[self.add(Activity(tail, head, 0, self.period - 1))] = curve
 
-    def times(self, legs: Sequence[int] | Ints) -> Ints:
+    def times(self, legs: Ints) -> Ints:
         """The time of every event, from an array that has those of the legs."""
-        return (np.asarray(legs)[self.leg_of] + self.after_leg) % self.period
+        return (legs[self.leg_of] + np.array(self.after_leg, np.int64)) % self.period
 
     def network(self, *, with_lesser_aims: bool = True) -> EventNetwork:
         columns = np.array(self.activities, np.float64).reshape(-1, len(Activity._fields)).T

@@ -43,7 +43,7 @@ def price_units(model: Model, runs: Sequence[Run], railway: Railway) -> None:
                 _weigh(model, end.comes, start.goes, least % model.period, 0, each_tick)
             else:
                 standing = (np.arange(model.period) - least) % run.period
-                model.price(end.comes, start.goes, each_tick * standing)
+                model.price(end.comes, start.goes, each_tick * standing.astype(np.float64))
 
 
 def _weigh(model: Model, tail: int, head: int, lower: int, weight: float, side: float) -> None:

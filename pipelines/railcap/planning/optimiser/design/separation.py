@@ -42,7 +42,8 @@ def keep_apart(
     forbidden: dict[tuple[int, int, int, Need], set[Span]] = defaultdict(set)
     for clash in _clashes(runs, railway, trains, events, widest * TICK_S):
         low, high = ticks_up(clash.span[0]), ticks_down(clash.span[1])
-        least, most, every = _differences(*(reach[leg] for leg in clash.legs), model.period)
+        one, other = (reach[leg] for leg in clash.legs)
+        least, most, every = _differences(one, other, model.period)
         if low <= high and low <= most and high >= least:
             if least == most == 0:
                 # A service in its own way: all that counts is by how much.
