@@ -1,4 +1,4 @@
-"""Writes docs/data-dictionary.md from the tables' declarations. `make docs` runs it."""
+"""Writes docs/manual/data-dictionary.md from the tables' declarations. `make docs` runs it."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +8,7 @@ import polars as pl
 
 from railcap.tables import TABLES, Table
 
-PAGE = Path(__file__).with_name("data-dictionary.md")
+PAGE = Path(__file__).parent / "manual" / "data-dictionary.md"
 
 _INTRODUCTION = """\
 # Data dictionary

@@ -20,8 +20,9 @@ from railcap.tables import TABLES
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
-TUTORIAL = DOCS / "tutorial.md"
-MANUAL = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+USERS = DOCS / "manual"
+TUTORIAL = USERS / "tutorial.md"
+MANUAL = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 EXAMPLES = sorted(path.parent.name for path in ROOT.glob("data_raw/*/study.toml"))
 COMMANDS = typer.main.get_command(app).commands
 SERVERS = ("demo", "dashboard", "serve")
@@ -172,18 +173,18 @@ def test_a_toml_block_is_valid_settings(text):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_reference_has_just_the_flags_of_each_command(name):
-    section = read(DOCS / "commands.md").split(f"\n## {name}\n")[1].split("\n## ")[0]
+    section = read(USERS / "commands.md").split(f"\n## {name}\n")[1].split("\n## ")[0]
     real = {flag for own in COMMANDS[name].params for flag in (*own.opts, *own.secondary_opts)}
     assert set(re.findall(r"--[a-z][a-z-]*", section)) == {flag for flag in real if flag[0] == "-"}
 
 
 def test_the_reference_has_the_whole_python_api():
-    page = read(DOCS / "commands.md")
+    page = read(USERS / "commands.md")
     assert [name for name in railcap.__all__ if not re.search(rf"\| `{name}[`(]", page)] == []
 
 
 def test_the_study_page_has_every_file_and_every_table_of_settings():
-    page = read(DOCS / "study.md")
+    page = read(USERS / "study.md")
     files = [f"`{folder}/{stem}." for folder, stems in KNOWN_FILES.items() for stem in stems]
     assert [file for file in files if file not in page] == []
     assert [key for key in Settings.model_fields if not re.search(rf"\| `\[?{key}\b", page)] == []
@@ -246,5 +247,5 @@ def test_links_resolve(page):
 
 
 def test_the_readme_lists_every_page():
-    listed = re.findall(r"^\| \[.*?\]\(docs/([\w-]+\.md)\)", read(ROOT / "README.md"), re.MULTILINE)
-    assert sorted(listed) == sorted(page.name for page in DOCS.glob("*.md"))
+    listed = re.findall(r"^\| \[.*?\]\(docs/(?:manual/)?([\w-]+\.md)\)", read(ROOT / "README.md"), re.MULTILINE)
+    assert sorted(listed) == sorted(page.name for page in DOCS.rglob("*.md"))

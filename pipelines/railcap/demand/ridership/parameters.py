@@ -26,7 +26,7 @@ class Prior(NamedTuple):
         return grown if self.scale == "log" else grown / (1 - self.default + grown)
 
 
-# docs/ridership.md gives each one's meaning, and where its default comes from.
+# docs/manual/ridership.md gives each one's meaning, and where its default comes from.
 CHOICE = {
     "reference_share": Prior(0.08, 1.0, "odds"),
     "centre_pull": Prior(0.8, 0.3, "plain"),
