@@ -7,7 +7,7 @@ import pytest
 
 import railcap
 from railcap.findings import InputError, Log
-from railcap.planning.optimiser.works.cheapest import cheapest_sets
+from railcap.planning.optimiser.works.cheapest import cheapest_set
 from railcap.planning.optimiser.works.frontier import Option, unbeaten
 from railcap.readers.planning.works import read_works
 from railcap.study import open_study
@@ -51,10 +51,11 @@ def test_the_cheapest_set_is_that_of_trying_every_set():
             return sum(costs[work] for work in chosen), len(chosen)
 
         every = (own for size in range(8) for own in combinations(range(7), size))
-        found = next(cheapest_sets(costs, fits))
+        # The quick trial lets through some sets that do not fit.
+        found = cheapest_set(costs, lambda own, fits=fits: fits(own | {0}), fits)
         assert fits(found)
         assert price(found) == min(map(price, filter(fits, every)))
-    assert not list(cheapest_sets([1, 2], lambda _: False))
+    assert cheapest_set([1, 2], lambda _: True, lambda _: False) is None
 
 
 def test_the_frontier_keeps_only_what_nothing_cheaper_beats():

@@ -5,18 +5,19 @@ fails is grown for as long as it still fails. Every set that fits must then have
 it, and CP-SAT gives the cheapest set that does so for every failure.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 from ortools.sat.python import cp_model
 
 # Works by their place in the list.
 Chosen = frozenset[int]
+Trial = Callable[[Chosen], bool]
 
 
-def cheapest_sets(costs: Sequence[float], could_fit: Callable[[Chosen], bool]) -> Iterator[Chosen]:
-    """The cheapest set that could fit; and, each time that the caller finds it wanting, the next.
+def cheapest_set(costs: Sequence[float], could_fit: Trial, fits: Trial) -> Chosen | None:
+    """Of two sets that cost the same, it has the fewer works. None if even all do not fit.
 
-    Of two sets that cost the same, the one with fewer works comes first.
+    `could_fit` is a quick trial that never rejects a set that fits.
     """
     model = cp_model.CpModel()
     is_built = [model.new_bool_var("") for _ in costs]
@@ -28,18 +29,19 @@ def cheapest_sets(costs: Sequence[float], could_fit: Callable[[Chosen], bool]) -
     by_cost = sorted(range(len(costs)), key=costs.__getitem__)
     while solver.solve(model) == cp_model.OPTIMAL:
         chosen = frozenset(work for work in by_cost if solver.value(is_built[work]))
-        if could_fit(chosen):
-            yield chosen
-        else:
-            chosen = _grown(chosen, [work for work in by_cost if work not in chosen], could_fit)
-        model.add_bool_or([is_built[work] for work in by_cost if work not in chosen])
+        trial = fits if could_fit(chosen) else could_fit
+        if trial(chosen):
+            return chosen
+        failed = _grown(chosen, [work for work in by_cost if work not in chosen], trial)
+        model.add_bool_or([is_built[work] for work in by_cost if work not in failed])
+    return None
 
 
-def _grown(failed: Chosen, others: list[int], could_fit: Callable[[Chosen], bool]) -> Chosen:
+def _grown(failed: Chosen, others: list[int], fits: Trial) -> Chosen:
     """With as many of the others as leave it failing. Halving them saves most of the trials."""
-    if not others or not could_fit(failed.union(others)):
+    if not others or not fits(failed.union(others)):
         return failed.union(others)
     if len(others) == 1:
         return failed
     half = len(others) // 2
-    return _grown(_grown(failed, others[:half], could_fit), others[half:], could_fit)
+    return _grown(_grown(failed, others[:half], fits), others[half:], fits)

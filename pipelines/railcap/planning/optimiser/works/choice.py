@@ -14,7 +14,7 @@ from railcap.planning.optimiser.design.minutes import Effort
 from railcap.planning.optimiser.design.proposal import Proposal, propose
 from railcap.planning.optimiser.exact.solver import Solver
 from railcap.planning.optimiser.solve import any_timetable
-from railcap.planning.optimiser.works.cheapest import Chosen, cheapest_sets
+from railcap.planning.optimiser.works.cheapest import Chosen, cheapest_set
 from railcap.planning.optimiser.works.frontier import Frontier, Option, unbeaten
 from railcap.readers.planning.works import Work
 
@@ -34,7 +34,9 @@ def propose_with_works(brief: Brief, effort: Effort, works: Sequence[Work]) -> P
         choice.explore(cheapest)
     except KeyboardInterrupt:
         effort.was_interrupted = True
-    return replace(proposal, frontier=choice.frontier(), was_interrupted=effort.was_interrupted)
+    return replace(
+        proposal, frontier=choice.frontier(cheapest), was_interrupted=effort.was_interrupted
+    )
 
 
 def _unbuilt(brief: Brief, works: Sequence[Work]) -> list[Work]:
@@ -83,14 +85,14 @@ class _Choice:
 
     def cheapest(self) -> tuple[Chosen, Proposal]:
         costs = [work.cost for work in self._optional]
-        for chosen in cheapest_sets(costs, cache(self._could_fit)):
-            if proposal := self._try(chosen, _PROPOSAL_TURNS):
-                return chosen, proposal
-            self._is_proved &= chosen in self._impossible
-        everything = frozenset(self._useful)
-        proposal = propose(self._brief, self._effort, self._draft(everything))
-        self._tried[everything] = proposal
-        return everything, proposal
+        chosen = cheapest_set(costs, cache(self._could_fit), cache(self._fits))
+        if chosen is None:
+            # This says why nothing fits, or else which conflicts are left.
+            chosen = frozenset(self._useful)
+            self._tried[chosen] = propose(self._brief, self._effort, self._draft(chosen))
+        proposal = self._tried[chosen]
+        assert proposal is not None
+        return chosen, proposal
 
     def explore(self, cheapest: Chosen) -> None:
         """Tries the variants, each further work alone, and then those together, best buy first."""
@@ -115,14 +117,15 @@ class _Choice:
         # Some works pay only together, such as two halves of a second track.
         self._try_in_time(frozenset(self._useful))
 
-    def frontier(self) -> Frontier:
+    def frontier(self, cheapest: Chosen) -> Frontier:
         variants = [
             replace(self._option(chosen), variant=name)
             for name, chosen in self._variants.items()
             if chosen in self._tried
         ]
         found = [self._option(chosen) for chosen, own in self._tried.items() if own]
-        options = [found[0], *unbeaten(found)[1:]]
+        first = self._option(cheapest)
+        options = [first, *(option for option in unbeaten(found) if option != first)]
         return Frontier(options, variants, self._is_proved, self._brief.settings.costs.currency)
 
     def _could_fit(self, chosen: Chosen) -> bool:
@@ -134,6 +137,13 @@ class _Choice:
         formulation = formulate(brief, Movable(brief, self._draft(chosen)), may_stop=True)
         outcome = any_timetable(formulation.problem, Solver(self._effort.seed))
         return outcome.times is not None or not outcome.is_proved
+
+    def _fits(self, chosen: Chosen) -> bool:
+        if self._effort.was_interrupted:
+            raise KeyboardInterrupt
+        found = self._try(chosen, _PROPOSAL_TURNS)
+        self._is_proved &= found is not None or chosen in self._impossible
+        return found is not None
 
     def _try_in_time(self, chosen: Chosen) -> None:
         if chosen not in self._tried and not self._effort.is_spent:
