@@ -10,8 +10,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from tests.punctuality_support import railway_of
-from tests.support import clock, timetable, write_study
+from tests.support import clock, quick_result, timetable, write_study
 
 import railcap
 from benchmarks.baselines import LXML, parse_with_lxml
@@ -52,7 +51,9 @@ def overloaded(folder: Path, trains: int) -> Callable[[], object]:
         "network/headways.csv": "from,to,first_class,second_class,minutes\n"
         "A,B,stopping,stopping,1\n",
     }
-    return simulation(railway_of(write_study(folder / f"overloaded-{trains}", files)), 500)
+    study = write_study(folder / f"overloaded-{trains}", files)
+    with quick_result(study, "punctuality") as result:
+        return simulation(Railway.read(Selection.of(result)), 500)
 
 
 def memory(result: Path) -> Figure:

@@ -1,5 +1,6 @@
 """One given delay on small railways, against times worked by hand. Runs have no margin here."""
 
+from dataclasses import replace
 from itertools import chain
 
 import polars as pl
@@ -131,6 +132,21 @@ def test_a_certain_conflict_delays_the_second_train(graph):
     """14 cannot leave U at 6:06, but only a minute after 13 is in at 6:10."""
     rows = follow(graph, "13", 0, 60).filter(train="14", seq=0)
     assert rows["departure_s", "departure_delay_s"].row(0) == (6 * 3600 + 12 * 60, 60)
+
+
+def test_a_train_waits_for_the_portion_that_joins_it(tmp_path):
+    """2 joins 1 at B with 3 of its 8 minutes to spare, and rides with it to C."""
+    plans = ("1 Os: A 6:00, B 6:10/6:18, C 6:28", "2 Os: D 6:00, B 6:10/6:18, C 6:28")
+    files = {"study.toml": SETTINGS, "timetables/base.csv": timetable(*plans)}
+    railway = railway_of(write_study(tmp_path, files))
+    rides = pl.when(train_id="2", seq=1).then(pl.lit("1"))
+    coupled = replace(
+        railway,
+        train_events=railway.train_events.with_columns(coupled_to=rides),
+        occupations=railway.occupations.remove(train_id="2", seq=1),
+    )
+    rows = follow(undisturbed(coupled), "2", 0, 600).filter(point="C")
+    assert rows["train", "arrival_delay_s"].rows() == [("1", 420), ("2", 420)]
 
 
 def test_following_from_a_result(folder):

@@ -37,8 +37,13 @@ def test_ireland_is_foreseen_about_as_well_as_by_each_trains_history(shared, tmp
     assert ours["on_time_share"] == pytest.approx(ours["observed_on_time_share"], abs=0.05)
 
 
-def test_hrbeks_line_runs_better_to_the_hourly_plan(example):
-    days = example("beroun-rakovnik").table("simulated_days").partition_by("scenario", as_dict=True)
-    found = change(days["hrbek",], days["hourly",]).row(0, named=True)
-    assert found["days"] == 500
-    assert found["on_time_share_low"] > 0 > found["mean_delay_min_high"]
+@pytest.mark.parametrize(
+    ("before", "after", "points"),
+    [("hrbek", "hourly", 7.6), ("hrbek", "optimised_pass", 6), ("hourly", "optimised_pass", -1.6)],
+)
+def test_hrbeks_line(example, before, after, points):
+    """The change in the share on time is as the docs give it, and clear of the scatter."""
+    days = example("beroun-rakovnik").table("simulated_days")
+    found = change(days.filter(scenario=before), days.filter(scenario=after)).row(0, named=True)
+    assert found["on_time_share_low"] < points / 100 < found["on_time_share_high"]
+    assert found["on_time_share_low"] * found["on_time_share_high"] > 0
