@@ -21,6 +21,7 @@ NAMES = (
     "analysis",
     "stations",
     "delays",
+    "punctuality",
     "assignment",
     "dashboard",
     "timpasslib",

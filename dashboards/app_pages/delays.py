@@ -4,7 +4,7 @@ import streamlit as st
 
 from railcap.reporting.views import punctuality
 from railcap.tables.actuals import GROUPINGS
-from ui import parts, switch
+from ui import links, parts, switch
 from ui.tabs import section_delays
 from ui.view import View, current
 
@@ -48,6 +48,7 @@ def show_simulated(view: View) -> None:
                 with st.expander(language.text("punctuality.all")):
                     parts.table(passing_on, f"passing-on-{by}")
         parts.note("punctuality.passing_on.note")
+        links.to_page("diagram")
 
     for name, rows_of in (("stations", punctuality.STATIONS), ("trains", punctuality.TRAINS)):
         parts.heading(f"punctuality.{name}")
