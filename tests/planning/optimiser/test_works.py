@@ -92,7 +92,7 @@ def test_the_cheapest_works_are_saved_with_the_proposal_and_its_frontier(tmp_pat
 
 
 def test_if_all_the_works_are_too_few_the_section_is_named(tmp_path):
-    with pytest.raises(InputError, match="A–B|B–A") as refused:
+    with pytest.raises(InputError, match=r"A–B|B–A") as refused:
         railcap.optimise(study_with(tmp_path, HEADER + "Beyond,10,add_track,B,C,,,,\n"))
     assert refused.value.findings[0].code == "no_timetable_fits"
 

@@ -91,5 +91,6 @@ def _problem(
 
     tail, head, lower, upper, weight = np.array(activities, np.int64).reshape(-1, 5).T
     zeros = np.zeros_like(tail)
-    network = EventNetwork(period, legs, tail, head, lower, upper, zeros, zeros, 1.0 * weight)
+    weight = weight.astype(np.float64)
+    network = EventNetwork(period, legs, tail, head, lower, upper, zeros, zeros, weight)
     return Problem(network, review=review)

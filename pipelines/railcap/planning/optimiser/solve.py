@@ -71,9 +71,9 @@ def solve_with_cp_sat_alone(problem: Problem, *, seconds: float, seed: int = 0) 
 def first_timetable(problem: Problem, solver: Solver, start: Ints | None = None) -> Ints:
     """Any timetable that keeps the rules, which is `start` if that does."""
     if start is not None:
-        start = (start - start[0]) % problem.network.period
-        if problem.allows(start) and not solver.objections(problem, start):
-            return start
+        times: Ints = (start - start[0]) % problem.network.period
+        if problem.allows(times) and not solver.objections(problem, times):
+            return times
     outcome = any_timetable(problem, solver, start)
     if outcome.times is not None:
         return outcome.times

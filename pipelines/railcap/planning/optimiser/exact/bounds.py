@@ -52,7 +52,7 @@ class Bounds:
         """Its optimum is no higher than the cost of any timetable that costs `to_beat` or less."""
         model, network = Model(self._problem), self._problem.network
         links, most = _Links(model), Routes(network, self._longest).least
-        costs = [cost_of(model)]
+        costs: list[LinearExpr | float] = [cost_of(model)]
         for relation in self._served.tolist():
             least, passengers = self._routes.least[relation], network.demand.passengers[relation]
             # On a longer route, this relation alone would use up all that there is to gain.

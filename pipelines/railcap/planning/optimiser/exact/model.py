@@ -40,7 +40,7 @@ class Model:
 
     def time(self, event: int) -> Ticks:
         """The event's tick, give or take whole periods."""
-        return self.node_time[self.ties.node[event]] + int(self.ties.after_node[event])
+        return self.node_time[int(self.ties.node[event])] + int(self.ties.after_node[event])
 
     def whole_periods(self) -> Ticks:
         """Any multiple of the period by which two sums of times can differ."""
@@ -102,7 +102,7 @@ class Model:
             self.cp.add_hint(self.node_time[node], min(values[node], self._range[node][1]))
 
     def times(self, solver: CpSolver) -> Ints:
-        ticks = np.array([solver.value(own) for own in self.node_time])
+        ticks: Ints = np.array([solver.value(own) for own in self.node_time])
         return (ticks[self.ties.node] + self.ties.after_node) % self.period
 
     def _allowed_gaps(self) -> dict[Pair, NDArray[np.bool_]]:

@@ -60,7 +60,8 @@ class Routes:
         If the steps run out, the last item has no events, and no route to come is quicker.
         """
         left, source = self._left[self._row[relation]], int(self._source[relation])
-        heap = [(float(left[source]), 0, 0.0, (source,))]
+        # The least ticks in all, the longer route first, the ticks so far, and the nodes.
+        heap: list[tuple[float, int, float, tuple[int, ...]]] = [(left[source], 0, 0.0, (source,))]
         starts = {event for event, _ in self._onward[source]}
         for _ in range(most_steps):
             if not heap or heap[0][0] == np.inf:

@@ -93,7 +93,7 @@ class Solver:
             if len(self.learnt) == added:
                 raise ValueError("The review rejected a timetable by rules that it keeps.")
             work -= max(solver.deterministic_time, _LEAST_WORK)
-            model.cp.clear_hints()
+            model.cp.clear_hints()  # type: ignore[no-untyped-call]
             model.hint(times)
         return Outcome(None, False, bound)
 
