@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from railcap.reporting.shared import line_names
 from railcap.reporting.views import clock_face
 from ui import parts, switch
 from ui.tabs import netgraph
@@ -61,7 +62,8 @@ def show_nodes(view: View) -> None:
     point = parts.choose("node", "clock_face.node", {name: name for name in nodes["point"]})
     minutes = nodes.filter(point=point)["takt_minute"].to_list()
     changes = clock_face.connections(view, point, minutes)
-    parts.chart(clock_face.node_chart(view.language, changes, minutes), "node")
+    named = line_names.named(view, changes)
+    parts.chart(clock_face.node_chart(view.language, named, minutes), "node")
     parts.note("clock_face.connections_note")
     parts.table(changes, "connections")
     parts.heading("clock_face.all_nodes")

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from railcap.reporting.shared import line_names
 from railcap.reporting.views import punctuality
 from railcap.tables.actuals import GROUPINGS
 from ui import links, parts, switch
@@ -71,8 +72,10 @@ def show_observed(view: View) -> None:
     grouping = parts.choose("by", "punctuality.by.label", options)
     observed = punctuality.observed(grouping)
     rows = view.rows(observed, MOST_BARS if grouping in ("hour", "date") else parts.CHART_ROWS)
+    lines = ["observed_group"] if grouping == "line" else []
+    rows = line_names.named(view, rows, *lines)
     parts.chart(punctuality.observed_chart(language, rows), "observed")
-    parts.table(observed, f"observed-by-{grouping}")
+    parts.table(line_names.named(view, view.rows(observed), *lines), f"observed-by-{grouping}")
     for name in ("gained", "recovered"):
         parts.heading(f"punctuality.{name}")
         parts.table(punctuality.changes(gained=name == "gained"), f"delay-{name}")

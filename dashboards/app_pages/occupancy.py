@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from railcap.reporting.shared import corridor
 from railcap.reporting.shared.ranges import has_range
 from railcap.reporting.views import occupancy
 from ui import correction, links, parts
@@ -15,7 +16,7 @@ def show(view: View) -> None:
         return
     limit = language.cell("occupancy", settings.capacity.overloaded_above)
     parts.say("occupancy.intro", limit=limit)
-    lines = {name: name for name in view.values(occupancy.LINES)}
+    lines = corridor.line_labels(view)
     line = parts.choose("line", "column.line", {"": language.text("occupancy.all_lines"), **lines})
     totals = view.one(occupancy.totals(line))
     if not totals["tracks"]:

@@ -1,6 +1,7 @@
 """The opening page: the answers in sentences, and one map."""
 
 from collections.abc import Callable
+from itertools import groupby
 
 import streamlit as st
 
@@ -47,16 +48,25 @@ def show(view: View) -> None:
     links.to_page("findings")
 
 
+def prose(language: Language, sentences: list[overview.Sentence]) -> str:
+    """A paragraph for each run of sentences from one group of texts."""
+    groups = groupby(sentences, lambda sentence: sentence[0].partition(".")[0])
+    return "\n\n".join(" ".join(language.markdown(k, **v) for k, v in own) for _, own in groups)
+
+
 def show_answers(view: View) -> None:
     language = view.language
     boxes = [*st.columns([1, 2], border=True), *st.columns(3, border=True)]
     for box, (question, answers) in zip(boxes, QUESTIONS.items(), strict=True):
         box.markdown(f"##### {language.text(f'menu.{question}')}", anchors=False)
-        for column, (page, answer) in zip(box.columns(len(answers)), answers.items(), strict=True):
+        texts = {page: prose(language, answer(view, language)) for page, answer in answers.items()}
+        # The longer answer gets more room, so that the map stays near the top.
+        columns = box.columns([len(text) ** 0.5 for text in texts.values()])
+        for column, (page, text) in zip(columns, texts.items(), strict=True):
             with column:
                 if len(answers) > 1:
                     parts.note(f"overview.about_{page}")
-                st.markdown(" ".join(language.markdown(k, **v) for k, v in answer(view, language)))
+                st.markdown(text)
                 if page == "relations" and view.has("demand_relations"):
                     window = view.result.settings.service_window
                     st.caption(escape.markdown(captions.period(view, language, window)))
@@ -75,8 +85,8 @@ def show_map(view: View) -> None:
     layers = {name: language.text(f"overview.layer.{name}") for name in overview_map.LAYERS}
     places = {"": language.text("overview.everywhere")}
     places |= {f"point:{point}": point for point in view.values(corridor.POINTS)}
-    for line in view.values(occupancy.LINES):
-        places[f"line:{line}"] = language.text("overview.corridor", line=line)
+    for line, label in corridor.line_labels(view).items():
+        places[f"line:{line}"] = language.text("overview.corridor", line=label)
     left, right = st.columns([2, 3])
     with left:
         label = language.text("overview.colour")

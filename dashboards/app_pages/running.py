@@ -1,6 +1,7 @@
 """How fast the vehicles can run, and what the timetable asks of them: times, units and money."""
 
 from railcap.reporting.exports.request import Subject
+from railcap.reporting.shared import line_names
 from railcap.reporting.views import rotations, running
 from ui import downloads, parts, switch
 from ui.view import View
@@ -59,13 +60,14 @@ def show_rotations(view: View) -> None:
     parts.table(fleet, "fleet")
 
     parts.heading("rotations.plan")
-    lines = {line: line for line in view.values(rotations.LINES)}
+    labels = line_names.labels(view)
+    lines = {line: labels.get(line, line) for line in view.values(rotations.LINES)}
     line = parts.choose(
         "service", "column.train_line", {"": view.language.text("rotations.all"), **lines}
     )
     rows = view.rows(rotations.plan(line))
     if rows.height:
-        parts.chart(rotations.plan_chart(view.language, rows), "rotations")
+        parts.chart(rotations.plan_chart(view.language, line_names.named(view, rows)), "rotations")
         downloads.documents(Subject("rotations", line=line or None))
     if (count := rows["rotation"].n_unique()) > rotations.CHART_ROTATIONS:
         parts.note("rotations.first", shown=rotations.CHART_ROTATIONS, total=count)
@@ -84,7 +86,8 @@ def show_costs(view: View) -> None:
     if currency := view.result.settings.costs.currency:
         parts.note("costs.currency", currency=currency)
     parts.heading("costs.by_line")
-    parts.table(lines, "kilometres-by-line")
+    labelled = lines.with_columns(lines["train_line"].replace(line_names.labels(view)))
+    parts.table(labelled, "kilometres-by-line")
     if (authorities := rotations.kilometres(view, "authority"))["authority"].count():
         parts.heading("costs.by_authority")
         parts.table(authorities, "kilometres-by-authority")

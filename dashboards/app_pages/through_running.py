@@ -3,6 +3,7 @@
 from railcap.capacity.platform_plan import PlatformPlan
 from railcap.clock import format_time
 from railcap.reporting.exports.request import Subject
+from railcap.reporting.shared import line_names
 from railcap.reporting.views import stations, through_running
 from ui import downloads, parts
 from ui.view import View, current
@@ -29,16 +30,20 @@ def line_pairs(view: View) -> None:
         parts.note("through_running.from_matrix")
     parts.table(pairs if is_counted else pairs.drop("first_side"), "through-pairs")
     parts.say("through_running.matrix")
-    parts.chart(
-        through_running.matrix_chart(view.language, view.rows(through_running.MISMATCHES)),
-        "mismatches",
-    )
+    mismatches = line_names.named(view, view.rows(through_running.MISMATCHES))
+    parts.chart(through_running.matrix_chart(view.language, mismatches), "mismatches")
     parts.say("through_running.runners_up")
     parts.table(through_running.PAIRINGS, "pairings")
     if is_counted:
         parts.say("through_running.matched")
         matches = view.rows(through_running.MATCHES)
-        names = {name: name for name in matches["joined_lines"]}
+        names = dict(
+            zip(
+                matches["joined_lines"],
+                line_names.named(view, matches)["joined_lines"],
+                strict=True,
+            )
+        )
         if pair := parts.choose(
             "pair",
             "through_running.pair",
@@ -83,7 +88,11 @@ def platforms(view: View) -> None:
             times=times + (", …" if len(spans) > SPANS_NAMED else ""),
         )
     chart = through_running.platform_chart(
-        view.language, plan.stays, plan.start_s, plan.end_s, available
+        view.language,
+        line_names.named(view, plan.stays, "line"),
+        plan.start_s,
+        plan.end_s,
+        available,
     )
     parts.chart(chart, "platforms")
     parts.note(
@@ -111,7 +120,7 @@ def named_tracks(view: View, station: str, plan: PlatformPlan) -> None:
         }
     )
     chart = through_running.platform_chart(
-        view.language, plan.stays, plan.start_s, plan.end_s, None
+        view.language, line_names.named(view, plan.stays, "line"), plan.start_s, plan.end_s, None
     )
     parts.chart(chart, "platforms")
     parts.note(

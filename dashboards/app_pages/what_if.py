@@ -9,7 +9,7 @@ import streamlit as st
 from railcap.clock import format_time
 from railcap.findings import InputError
 from railcap.orchestration.what_if import Trial, try_out
-from railcap.reporting.shared import corridor
+from railcap.reporting.shared import corridor, line_names
 from railcap.reporting.views import what_if
 from railcap.reporting.views.paths import search
 from railcap.settings.edits import Edit
@@ -111,8 +111,9 @@ def run_form(view: View) -> Draft | None:
     trains = view.rows(search.trains_between(start, end))
     options = {"usual:": text("paths.usual_train")} if trains.height else {}
     lines = dict(view.rows(what_if.lines_between(start, end)).rows())
+    names = line_names.by_code(view)
     for line, train in lines.items():
-        options[f"line:{line}"] = text("what_if.like_line", line=line, train=train)
+        options[f"line:{line}"] = text("what_if.like_line", line=names.get(line, line), train=train)
     for vehicle in view.values(search.VEHICLES):
         options[f"vehicle:{vehicle}"] = text("paths.vehicle", vehicle=vehicle)
     for train, category, is_mirrored, departure_s in trains.rows():
@@ -172,8 +173,9 @@ def skip_form(view: View) -> Draft | None:
         return None
     trains = view.rows(what_if.trains_calling(stops))
     options = {"": text("what_if.all_trains")}
+    names = line_names.by_code(view)
     for line in trains["line"].drop_nulls().unique().sort():
-        options[f"line:{line}"] = text("what_if.of_line", line=line)
+        options[f"line:{line}"] = text("what_if.of_line", line=names.get(line, line))
     for train, category, _ in trains.rows():
         options[f"trains:{train}"] = " ".join(filter(None, (category, train)))
     with right:

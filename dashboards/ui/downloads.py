@@ -28,8 +28,9 @@ def documents(*subjects: Subject) -> None:
 
 
 def of_corridor(corridor: Corridor, *names: str) -> None:
-    between = None if corridor.line else (corridor.path[0], corridor.path[-1])
-    documents(*(Subject(name, between, corridor.line) for name in names))
+    line = corridor.line or corridor.service
+    between = None if line else (corridor.path[0], corridor.path[-1])
+    documents(*(Subject(name, between, line) for name in names))
 
 
 def button(name: str, ending: str, subject: Subject) -> None:

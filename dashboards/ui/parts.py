@@ -12,6 +12,7 @@ import streamlit as st
 
 from railcap.findings import InputError
 from railcap.reporting.exports.formats import csv_bytes
+from railcap.reporting.shared import line_names
 from railcap.reporting.shared.language import Language
 from railcap.selection import Query
 from railcap.warehouse import open_result
@@ -88,7 +89,7 @@ def table(source: Query | pl.DataFrame, name: str, columns: Sequence[str] | None
     if rows.is_empty():
         note("table.empty")
         return
-    rows = language.with_phrases(rows)
+    rows = line_names.named(view, language.with_phrases(rows))
     shown = list(columns or rows.columns)
     # A styler changes what is displayed only, so numbers still sort as numbers.
     styled = rows.select(shown).to_pandas().style

@@ -5,7 +5,7 @@ import pytest
 from railcap import InputError
 from railcap.reporting.exports.formats import export
 from railcap.reporting.shared.language import Language
-from railcap.reporting.views.netgraph import drawing, graph
+from railcap.reporting.views.netgraph import drawing, graph, one_node
 from railcap.selection import Selection
 from support import quick_result, timetable, write_study
 
@@ -105,6 +105,30 @@ def test_the_drawing_and_a_nodes_surroundings(result):
         ("R every 120 min", False),
     ]
     assert {"<b>05</b>", "57", "<i>58</i>"} <= {label.text for label in chart.layout.annotations}
+
+
+def test_one_node_shows_each_line_as_far_as_its_next_stop(result):
+    selection = Selection(result, "a", "day")
+    lines = graph.load(selection)
+    assert [
+        (
+            arm.label,
+            arm.neighbour,
+            arm.leaves.departure,
+            arm.leaves.arrival,
+            arm.arrives and arm.arrives.arrival,
+        )
+        for arm in one_node.arms(lines, "A")
+    ] == [("Os · C", "B", 5, 15, 57), ("R", "D", 110, 140, None)]
+    chart = one_node.draw(Language("en"), selection, lines, "B")
+    minutes = {"<b>17</b>", "43", "<b>46</b>", "15", "<i>58</i>"}
+    assert minutes <= {label.text for label in chart.layout.annotations}
+
+
+def test_an_express_with_one_stop_runs_to_the_edge_of_the_study(tmp_path):
+    trains = [f"{h} Ex: A {h}:30, B ({h}:40), C ({h}:55)" for h in range(6, 10)]
+    result = result_of(tmp_path, *trains)
+    assert graph.table(graph.load(Selection.of(result))).rows() == [("Ex", 60, "A", 30, "C", 55)]
 
 
 def test_a_timetable_without_a_period_is_refused(tmp_path):

@@ -1,6 +1,7 @@
 """Knock-on delay, simulated for each track by itself."""
 
-from railcap.reporting.views import delays, occupancy
+from railcap.reporting.shared import corridor
+from railcap.reporting.views import delays
 from ui import parts
 from ui.view import View
 
@@ -10,7 +11,7 @@ MAP_ROWS = 16
 def show(view: View) -> None:
     language = view.language
     parts.say("delays.intro")
-    lines = {name: name for name in view.values(occupancy.LINES)}
+    lines = corridor.line_labels(view)
     line = parts.choose("line", "column.line", {"": language.text("occupancy.all_lines"), **lines})
     totals = view.one(delays.totals(line))
     if not totals["tracks"]:

@@ -14,8 +14,6 @@ select
             and train_id in (
                 select train_id from train_events
                 where scenario = $scenario and serves_passengers
-                group by 1
-                having count(*) > 1
             )
     ) as passenger_trains
 from services

@@ -107,23 +107,25 @@ def _by_route_and_stops(
     trains: pl.DataFrame, train_events: pl.DataFrame, settings: ClockFaceSettings
 ) -> list[tuple[Any, ...]]:
     """The date's own passenger trains, by route and stops, in order of departure."""
-    point = pl.col("point")
+    point, seq, serves = pl.col("point"), pl.col("seq"), pl.col("serves_passengers")
+    # An express with one stop in the study runs between it and where it passes the study's edge.
+    passes_edge = ((seq == seq.min()) | (seq == seq.max())) & ~pl.col("stops") & (serves.sum() == 1)
     return (
         train_events.lazy()
-        .filter("serves_passengers")
+        .filter(serves | passes_edge.over("train_id"))
         .sort("seq")
         .group_by("train_id")
         .agg(
             pl.col("departure_s").first(),
             pl.col("arrival_s").last(),
+            # Not the train's first, which may be that of an empty run from the depot.
+            category=pl.col("category").first(),
             origin=point.first(),
             destination=point.last(),
             stops=point,
         )
         .filter(pl.col("stops").list.len() > 1)
-        .join(
-            trains.lazy().filter(service_day=0).select("train_id", "line", "category"), "train_id"
-        )
+        .join(trains.lazy().filter(service_day=0).select("train_id", "line"), "train_id")
         .sort(_Run._fields)
         .group_by(*_Route._fields, "stops", maintain_order=True)
         .agg(*_Run._fields)

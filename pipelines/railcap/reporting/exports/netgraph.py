@@ -9,6 +9,7 @@ import polars as pl
 from railcap.categories import KIND_OF
 from railcap.findings import InputError
 from railcap.reporting.exports.request import Request
+from railcap.reporting.shared import line_names
 from railcap.reporting.shared.queries import query
 from railcap.reporting.views.netgraph import graph
 from railcap.reporting.views.netgraph.graph import Leg, Line
@@ -50,6 +51,7 @@ def document(request: Request) -> bytes:
     categories = sorted({line.category for line in lines})
     frequencies = sorted({(line.period_min, at) for line, at in zip(lines, offsets, strict=True)})
     turnarounds = request.selection.rows(query("netgraph/turnarounds"))
+    turnarounds = line_names.named(request.selection, turnarounds, "line")
     sections = _sections(lines, nodes, turnarounds)
     trainruns: list[Json] = [
         {

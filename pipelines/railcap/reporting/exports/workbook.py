@@ -17,7 +17,7 @@ from railcap.findings import InputError
 from railcap.reporting.exports.report import tables
 from railcap.reporting.exports.report.tables import INDICATORS, LISTINGS
 from railcap.reporting.exports.request import Request
-from railcap.reporting.shared import captions
+from railcap.reporting.shared import captions, line_names
 from railcap.reporting.shared.language import Language, catalogue
 from railcap.selection import Selection
 from railcap.tables import Row
@@ -193,7 +193,9 @@ def _d24(book: _Book, window: Selection) -> None:
 def _listing(book: _Book, name: str, selections: Iterable[Selection]) -> None:
     language, listing = book.language, LISTINGS[name]
     rows = pl.concat(
-        each.rows(listing.query).with_columns(window=pl.lit(language.window(each.window)))
+        line_names.named(each, each.rows(listing.query)).with_columns(
+            window=pl.lit(language.window(each.window))
+        )
         for each in selections
     )
     if rows.is_empty():

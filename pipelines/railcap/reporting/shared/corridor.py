@@ -1,12 +1,13 @@
 """A corridor: a run of points with their distances, along a line or between any two points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import polars as pl
 
 from railcap.network.routing import both_ways, link_graph
+from railcap.reporting.shared import line_names
 from railcap.reporting.shared.queries import query
 from railcap.selection import Selection
 
@@ -21,11 +22,13 @@ class Corridor:
 
     `points` has point, km, kind and calls. `links` has from_point, to_point, from_km, to_km,
     section_id, forward, tracks, tracks_source and length_source. Both are in the corridor's order.
+    It follows the railway line `line`, the line of trains `service`, or neither.
     """
 
     points: pl.DataFrame
     links: pl.DataFrame
     line: str | None = None
+    service: str | None = None
 
     @property
     def path(self) -> list[str]:
@@ -59,6 +62,28 @@ def corridor_km(section_km: str) -> pl.Expr:
 def of_line(selection: Selection, line: str) -> Corridor:
     links = selection.rows(query("corridor/along_line", line=line))
     return along(selection, [links["from_point"][0], *links["to_point"]], line)
+
+
+def of_service(selection: Selection, service: str | None) -> Corridor | None:
+    """The main route of a line of trains, or of all trains, from its busier end."""
+    routes = selection.rows(query("corridor/routes", line=service), 1)
+    if routes.is_empty():
+        return None
+    way = along(selection, routes["route"][0].to_list())
+    if way.points["calls"][0] < way.points["calls"][-1]:
+        way = along(selection, way.path[::-1])
+    return replace(way, service=service)
+
+
+def title(selection: Selection, way: Corridor) -> str:
+    name = line_names.name(selection, way.service) if way.service else way.line
+    return line_names.with_ends(name, way.path[0], way.path[-1])
+
+
+def line_labels(selection: Selection) -> dict[str, str]:
+    """Each railway line with its ends, by name."""
+    lines = selection.rows(LINES).sort("line").rows()
+    return {line: line_names.with_ends(line, start, end) for line, start, end in lines}
 
 
 def between(selection: Selection, start: str, end: str) -> Corridor | None:

@@ -62,8 +62,6 @@ FACT_COLUMNS = (
 )  # fmt: skip
 FACTS_SHOWN = 5
 
-LINES = Query("select distinct line from line_sections where scenario = $scenario order by line")
-
 
 def tracks(line: str = "", *, with_trains: bool = False) -> Query:
     """Tracks of one line or of all, ranked by the occupancy that is sure."""
@@ -147,8 +145,8 @@ def _add_ranges(chart: go.Figure, language: Language, rows: pl.DataFrame) -> Non
         error_x={
             "array": [0] * rows.height,
             "arrayminus": (rows["occupancy_high"] - rows["occupancy_low"]).to_list(),
-            "color": charts.ORANGE,
-            "thickness": 2,
+            "color": "black",
+            "thickness": 1.5,
         },
         mode="text",
         text=[

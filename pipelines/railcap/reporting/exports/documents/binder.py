@@ -42,6 +42,7 @@ class Binder:
     ) -> None:
         self.language, self.size = language, size
         self.title = language.text(f"document.{name}")
+        self.selection = selection
         self._caption = captions.caption(selection, language)
         computed = language.date(selection.result.published_at.date())
         self._computed = language.text("paper.computed", date=computed)

@@ -10,6 +10,7 @@ from railcap.reporting.exports.documents.binder import MARGIN, Binder, Key, batc
 from railcap.reporting.exports.documents.paper import A4_TALL, SHADE, Font, Pen
 from railcap.reporting.exports.documents.tables import BOLD, PLAIN, Cell, Table, set_tables
 from railcap.reporting.exports.request import Request
+from railcap.reporting.shared import corridor
 from railcap.reporting.shared.corridor import Corridor
 from railcap.reporting.shared.language import Language
 from railcap.selection import Selection
@@ -39,7 +40,7 @@ def lay_out(request: Request) -> Binder:
             for source, mark in _SOURCE_MARKS.items()
             if source in sources
         ]
-        set_tables(binder, subjects.title(way), legend, tables)
+        set_tables(binder, corridor.title(request.selection, way), legend, tables)
     return binder
 
 

@@ -14,6 +14,7 @@ from railcap.reporting.exports.documents.binder import Binder, Key
 from railcap.reporting.exports.documents.paper import A3_WIDE, GREY, PALE, Pen
 from railcap.reporting.exports.documents.time_axis import HOUR_S, whole_hours
 from railcap.reporting.exports.request import Request
+from railcap.reporting.shared import line_names
 from railcap.reporting.views import rotations
 from railcap.tables import Row
 
@@ -30,7 +31,7 @@ def lay_out(request: Request) -> Binder:
     selection, language = request.selection, request.words
     binder = Binder(selection, language, "rotations", A3_WIDE)
     line = _line(request)
-    plan = selection.rows(rotations.plan(line))
+    plan = line_names.named(selection, selection.rows(rotations.plan(line)))
     if plan.is_empty():
         return binder
     lines = plan["train_line"].drop_nulls().value_counts().sort("count", "train_line").reverse()
@@ -57,7 +58,7 @@ def lay_out(request: Request) -> Binder:
     hours = span.length_s // HOUR_S
     parts = span.parts((-(-hours // 2) if are_short and hours > 12 else hours) * HOUR_S)
     units = language.text("rotation_plan.units", units=len(rows))
-    subject = f"{line or language.text('rotation_plan.all')}: {units}"
+    subject = f"{line_names.name(selection, line) or language.text('rotation_plan.all')}: {units}"
     draw_rows(binder, subject, legend, rows, parts)
     return binder
 
@@ -67,12 +68,12 @@ def _line(request: Request) -> str:
     every = request.selection.rows(rotations.plan(""))
     lines = every["train_line"].drop_nulls()
     if request.subject.line:
-        return subjects.known(request, "bad_request", request.subject.line, lines.to_list())
+        return subjects.known_line(request, request.subject.line, lines.to_list())
     if every["rotation"].n_unique() <= MOST_UNITS or lines.is_empty():
         return ""
     named = lines.filter(~lines.is_in(list(KIND_OF)))
     busiest = str((lines if named.is_empty() else named).mode().min())
-    request.note("export.chosen.line", name=busiest)
+    request.note("export.chosen.line", name=line_names.name(request.selection, busiest))
     return busiest
 
 

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from railcap.findings import InputError
 from railcap.names import Matcher
 from railcap.reporting.exports.request import Request
-from railcap.reporting.shared import corridor
+from railcap.reporting.shared import corridor, line_names
 from railcap.reporting.shared.corridor import Corridor
 from railcap.reporting.shared.language import Language
-from railcap.reporting.shared.queries import query
 from railcap.selection import Query
 
 # A study with more lines than this is a network, and nobody wants all of it in one file.
@@ -31,7 +30,7 @@ def corridors(request: Request) -> list[Corridor]:
         return [found]
     lines = selection.values(corridor.LINES)
     if subject.line:
-        line = known(request, "bad_request", subject.line, [*lines, *selection.values(_SERVICES)])
+        line = known_line(request, subject.line, [*lines, *selection.values(_SERVICES)])
         return [corridor.of_line(selection, line) if line in lines else _main_route(request, line)]
     if 0 < len(lines) <= MOST_LINES:
         return [corridor.of_line(selection, line) for line in sorted(lines)]
@@ -41,13 +40,23 @@ def corridors(request: Request) -> list[Corridor]:
 
 
 def _main_route(request: Request, line: str | None) -> Corridor:
-    routes = request.selection.rows(query("documents/routes", line=line), 1)
-    if routes.is_empty():
+    if (way := corridor.of_service(request.selection, line)) is None:
         raise nothing_to_show(request)
-    way = corridor.along(request.selection, routes["route"][0].to_list(), line)
-    # It begins at its busier end.
-    calls = way.points["calls"]
-    return way if calls[0] >= calls[-1] else corridor.along(request.selection, way.path[::-1], line)
+    return way
+
+
+def known_line(request: Request, name: str, lines: Sequence[str]) -> str:
+    """The line that is meant, by its code or by its name, if no other line shares that."""
+    names = line_names.by_code(request.selection)
+    codes = sorted({line for line in lines if names.get(line, "").lower() == name.lower()})
+    if name in lines or not codes:
+        return known(request, "bad_request", name, lines)
+    if len(codes) > 1:
+        labels = line_names.labels(request.selection)
+        which = [f"{code} ({labels.get(code, name)})" for code in codes]
+        file = str(request.result.path)
+        raise InputError.of("bad_request.shared_name", name=name, lines=which, file=file)
+    return codes[0]
 
 
 def known(request: Request, code: str, name: str, names: Sequence[str]) -> str:
@@ -62,13 +71,6 @@ def known(request: Request, code: str, name: str, names: Sequence[str]) -> str:
 def nothing_to_show(request: Request) -> InputError:
     name, file = request.selection.scenario, str(request.result.path)
     return InputError.of("no_trains.for_document", name=name, file=file)
-
-
-def title(way: Corridor) -> str:
-    """The line's name and its ends. A line that is named after its ends says them once."""
-    start, end = way.path[0], way.path[-1]
-    is_named = way.line and not (start in way.line and end in way.line)
-    return f"{way.line}  {start} – {end}" if is_named else f"{start} – {end}"
 
 
 def kilometres(language: Language, way: Corridor, origin_km: float = 0) -> list[str]:

@@ -11,6 +11,7 @@ from railcap.reporting.exports.documents.binder import MARGIN, Binder, Key, batc
 from railcap.reporting.exports.documents.paper import A4_TALL, Font
 from railcap.reporting.exports.documents.tables import BOLD, PLAIN, Cell, Table, set_tables
 from railcap.reporting.exports.request import Request
+from railcap.reporting.shared import corridor, line_names
 from railcap.reporting.shared.corridor import Corridor
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views.diagram import traffic
@@ -39,7 +40,8 @@ class Column:
 def lay_out(request: Request) -> Binder:
     language = request.words
     binder = Binder(request.selection, language, "timetable", A4_TALL)
-    trains = request.trains().rows_by_key("train_id", named=True, unique=True)
+    named = line_names.named(request.selection, request.trains(), "line")
+    trains = named.rows_by_key("train_id", named=True, unique=True)
     for way in subjects.corridors(request):
         columns = list(_columns(request, way, trains))
         tables = [
@@ -49,7 +51,7 @@ def lay_out(request: Request) -> Binder:
         keys = ["passes", "minutes", *(name for name in _MARKS if name in marks)]
         keys += ["rough_lengths"] * subjects.has_rough_lengths(way)
         legend = [Key(language.text(f"timetable.key.{name}")) for name in keys]
-        set_tables(binder, subjects.title(way), legend, tables)
+        set_tables(binder, corridor.title(request.selection, way), legend, tables)
     return binder
 
 

@@ -9,7 +9,7 @@ from railcap.reporting.exports.report import answers, tables
 from railcap.reporting.exports.report.page import Page
 from railcap.reporting.exports.report.tables import LISTINGS
 from railcap.reporting.exports.request import Request
-from railcap.reporting.shared import captions, corridor
+from railcap.reporting.shared import captions, corridor, line_names
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
 from railcap.reporting.views import occupancy, punctuality, relations
@@ -110,7 +110,8 @@ def _train_graphs(page: Page, selection: Selection) -> None:
 
 def _listing(page: Page, selection: Selection, name: str, note: str, /, **values: object) -> None:
     listing = LISTINGS[name]
-    rows = selection.rows(listing.query, _MOST_FILES if name == "inputs" else MOST_ROWS).to_dicts()
+    found = selection.rows(listing.query, _MOST_FILES if name == "inputs" else MOST_ROWS)
+    rows = line_names.named(selection, found).to_dicts()
     # That there is no conflict is an answer too.
     if rows or name == "conflicts":
         page.say(f"report.table.{name}", "h2")

@@ -10,12 +10,13 @@ import numpy as np
 import polars as pl
 
 from railcap.reporting.maps import layout
+from railcap.reporting.shared import line_names
 from railcap.reporting.shared.queries import query
 from railcap.selection import Query, Selection
 
 Edge = tuple[str, str]
 
-# A service runs from its first passenger stop to its last.
+# A service runs from its first passenger stop to its last, or whole if it has only one.
 _SERVICES = query("netgraph/services")
 _MEETINGS = Query("select distinct point from takt_nodes where scenario = $scenario order by 1")
 _PLACES = Query("select point, lat, lon from points where scenario = $scenario order by 1")
@@ -58,19 +59,25 @@ def bundles(lines: Iterable[Line]) -> Counter[Edge]:
 
 
 def nodes(lines: Iterable[Line]) -> list[str]:
-    """The busiest first."""
-    ends = Counter(end for line in lines for leg in line.legs for end in edge(leg))
-    return sorted(ends, key=lambda node: (-ends[node], node))
+    """First those where the most lines stop."""
+    stops: Counter[str] = Counter()
+    for line in lines:
+        for leg in line.legs:
+            stops[leg.start] += leg.stops_at_start
+            stops[leg.end] += leg.stops_at_end
+    return sorted(stops, key=lambda node: (-stops[node], node))
 
 
 def load(selection: Selection) -> list[Line]:
     """Nodes are where services end or part, and where they meet to connect."""
-    services = {row["service_id"]: row for row in selection.rows(_SERVICES).to_dicts()}
+    rows = line_names.named(selection, selection.rows(_SERVICES), "line")
+    services = {row["service_id"]: row for row in rows.to_dicts()}
     neighbours = defaultdict(set)
     chosen = set(selection.values(_MEETINGS))
     for service in services.values():
         stops = [n for n, call in enumerate(service["calls"]) if call["stops"]]
-        service["calls"] = service["calls"][stops[0] : stops[-1] + 1]
+        if len(stops) > 1:
+            service["calls"] = service["calls"][stops[0] : stops[-1] + 1]
         route = [call["point"] for call in service["calls"]]
         chosen |= {route[0], route[-1]}
         chosen |= {b for a, b, c in zip(route, route[1:], route[2:], strict=False) if a == c}
@@ -130,6 +137,10 @@ def around(lines: list[Line], centre: str, most: int) -> list[Line]:
     return [line for line in cut if line.legs]
 
 
+def places(selection: Selection) -> pl.DataFrame:
+    return selection.rows(_PLACES)
+
+
 def positions(selection: Selection, lengths: dict[Edge, float]) -> dict[str, layout.Floats]:
     """A schematic with edges of about these lengths, turned to lie as the nodes really do."""
     names = sorted({end for ends in lengths for end in ends})
@@ -141,7 +152,7 @@ def positions(selection: Selection, lengths: dict[Edge, float]) -> dict[str, lay
     points = pl.DataFrame({"point": names})
     xy = layout.positions(points.with_columns(x=None, y=None), links)["x", "y"].to_numpy()
     xy = xy - xy.mean(axis=0)
-    real = points.join(selection.rows(_PLACES), on="point", maintain_order="left")
+    real = points.join(places(selection), on="point", maintain_order="left")
     real = real.select(**layout.projected(real.select(pl.median("lat")).item() or 0))
     known = ~np.isnan(real.to_numpy()).any(axis=1)
     if known.sum() > 1:

@@ -16,6 +16,7 @@ from railcap.reporting.exports.documents.time_axis import (
     hours_label,
 )
 from railcap.reporting.exports.request import Request
+from railcap.reporting.shared import corridor
 from railcap.reporting.shared.corridor import Corridor
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views.diagram import traffic
@@ -59,7 +60,7 @@ def draw(
             shown = sorted(shown, key=lambda own: -own[1].height)[:1]
         for part, rows in shown:
             legend = _legend(binder.language, way, stretch, rows)
-            page = binder.page(subjects.title(way), hours_label(part), legend)
+            page = binder.page(corridor.title(binder.selection, way), hours_label(part), legend)
             # A last, shorter part keeps the scale of the others.
             end = left + (right - left) * part.length_s / parts[0].length_s
             _sheet(page, binder.language, stretch, TimeAxis(part, left, end), rows)
