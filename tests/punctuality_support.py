@@ -1,7 +1,6 @@
 """Small railways for the network simulation, and its day again in plain Python."""
 
 import math
-from dataclasses import fields
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,7 +14,7 @@ SIGHT_S = 900
 
 
 def railway_of(folder, scenario="base"):
-    names = [field.name for field in fields(Railway) if field.name != "config"]
+    names = Railway.tables()
     tables = dict(zip(names, build(folder, *names), strict=True))
     return Railway(open_study(Path(folder)).settings, **tables).only(scenario)
 

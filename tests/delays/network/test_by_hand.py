@@ -9,6 +9,8 @@ import pytest
 import railcap
 from punctuality_support import railway_of
 from railcap.delays.network.follow import follow, undisturbed
+from railcap.delays.network.railway import Railway
+from railcap.selection import Selection
 from support import quick_result, timetable, write_study
 
 SETTINGS = """
@@ -56,13 +58,16 @@ STUDY = {
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return write_study(tmp_path_factory.mktemp("by_hand"), STUDY)
+def result(tmp_path_factory):
+    with quick_result(
+        write_study(tmp_path_factory.mktemp("hand"), STUDY), *Railway.tables()
+    ) as own:
+        yield own
 
 
 @pytest.fixture(scope="module")
-def graph(folder):
-    return undisturbed(railway_of(folder))
+def graph(result):
+    return undisturbed(Railway.read(Selection.of(result)))
 
 
 @pytest.fixture
@@ -149,14 +154,13 @@ def test_a_train_waits_for_the_portion_that_joins_it(tmp_path):
     assert rows["train", "arrival_delay_s"].rows() == [("1", 420), ("2", 420)]
 
 
-def test_following_from_a_result(folder):
-    with quick_result(folder, "punctuality") as result:
-        rows = railcap.follow_delay(result, "1", 4, point="b")
-        assert rows["point", "departure_delay_s"].rows() == [("A", 0), ("B", 240), ("C", 240)]
-        for arguments, words in [
-            (("99", 5), "no train '99'"),
-            (("1", 5, "C"), "does not leave 'C'"),
-            (("1", -5), "from 0 to 1440"),
-        ]:
-            with pytest.raises(railcap.InputError, match=words):
-                railcap.follow_delay(result, *arguments)
+def test_following_from_a_result(result):
+    rows = railcap.follow_delay(result, "1", 4, point="b")
+    assert rows["point", "departure_delay_s"].rows() == [("A", 0), ("B", 240), ("C", 240)]
+    for arguments, words in [
+        (("99", 5), "no train '99'"),
+        (("1", 5, "C"), "does not leave 'C'"),
+        (("1", -5), "from 0 to 1440"),
+    ]:
+        with pytest.raises(railcap.InputError, match=words):
+            railcap.follow_delay(result, *arguments)

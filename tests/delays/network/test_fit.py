@@ -112,8 +112,7 @@ def test_a_term_needs_three_events(result):
 
 def test_too_few_days_leave_the_defaults(tmp_path, found):
     weekend = [dt.date(2026, 3, 7), dt.date(2026, 3, 8)]
-    totals = build(study(tmp_path, WEEKDAYS[:3] + weekend), "punctuality_totals")
-    assert set(totals["delays_source"]) == {"assumed"}
+    assert build(study(tmp_path, WEEKDAYS[:3] + weekend), "delay_parameters").is_empty()
     [finding] = found("delay_fit_too_few_days")
     assert "needs 4 complete days" in finding.message
     assert "has 3 of the 5 recorded" in finding.message

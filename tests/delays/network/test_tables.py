@@ -74,6 +74,7 @@ def test_mean_delay_share_on_time_and_lost_minutes(tables):
     assert found["on_time_share"] == pytest.approx(1 - later_than(5), abs=0.01)
     assert found["lost_passenger_min"] == pytest.approx(50 * found["mean_delay_min"])
     total = row(tables, "punctuality_totals")
+    assert total["delays_source"] == "assumed"
     assert total["lost_passenger_min"] == pytest.approx(found["lost_passenger_min"])
     assert row(tables, "punctuality", train="2")["lost_passenger_min"] is None
 

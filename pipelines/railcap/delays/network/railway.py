@@ -34,14 +34,14 @@ class Railway:
 
     @classmethod
     def read(cls, selection: Selection) -> Self:
-        tables = {name: selection.table(name) for name in cls._tables()}
+        tables = {name: selection.table(name) for name in cls.tables()}
         return cls(selection.result.settings, **tables)
 
     def only(self, scenario: str) -> Self:
         """For a step that is given the rows of every scenario."""
-        tables = {name: getattr(self, name).filter(scenario=scenario) for name in self._tables()}
+        tables = {name: getattr(self, name).filter(scenario=scenario) for name in self.tables()}
         return type(self)(self.config, **tables)
 
     @classmethod
-    def _tables(cls) -> list[str]:
+    def tables(cls) -> list[str]:
         return [field.name for field in fields(cls) if field.name != "config"]
