@@ -24,7 +24,7 @@ from railcap.planning.optimiser.problem import Answer, Problem, UndecidedError
 from railcap.planning.optimiser.search.annealing import Progress, evaluate, improve
 
 # CP-SAT's work for a first timetable, and for a proof before and after the annealing.
-_FIRST_WORK, _BRIEF_PROOF_WORK, _PROOF_WORK = 30.0, 0.05, 0.4
+_FIRST_WORK, _BRIEF_PROOF_WORK, _PROOF_WORK = 30.0, 0.2, 0.4
 # A late timetable is better than none, so the first gets this long whatever the time limit.
 _FIRST_SECONDS = 10
 # Without a time limit the annealing has so many rounds for each node, within these limits.
