@@ -13,8 +13,8 @@ PAGE = Path(__file__).parent / "manual" / "data-dictionary.md"
 _INTRODUCTION = """\
 # Data dictionary
 
-Every table of a result. `make docs` writes this page from the declarations in
-`pipelines/railcap/tables/`, which also give each table its check and its comments in DuckDB.
+Every table of a result, with its columns. This page is generated, and the result file carries the
+same descriptions as comments.
 
 - A time of day ending in `_s` is in whole seconds from midnight of the scenario's date. It is
   negative on the day before, and 86,400 or more on the day after.

@@ -15,6 +15,7 @@ import typer
 import railcap
 from railcap.cli import app
 from railcap.readers.study_tables import KNOWN_FILES
+from railcap.reporting.shared.language import catalogue
 from railcap.settings import Settings
 from railcap.tables import TABLES
 
@@ -22,6 +23,7 @@ ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
 USERS = DOCS / "manual"
 TUTORIAL = USERS / "tutorial.md"
+TUTORIALS = {"en": TUTORIAL, "cs": USERS / "tutorial-cs.md"}
 MANUAL = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 EXAMPLES = sorted(path.parent.name for path in ROOT.glob("data_raw/*/study.toml"))
 COMMANDS = typer.main.get_command(app).commands
@@ -125,11 +127,27 @@ def test_the_tutorial_gives_what_it_shows(checkout, cli, monkeypatch):
             Path(block.file).write_text(f"{read(Path(block.file))}\n{block.text}", encoding="utf-8")
 
     assert served == [Path("results/my-study.duckdb")]
-    assert "half_hourly" in read(Path("results/report.html"))
+    assert "best" in read(Path("results/report.html"))
+    assert Path("results/graph.pdf").read_bytes().startswith(b"%PDF")
     assert Path("results/d24.xlsx").read_bytes().startswith(b"PK")
     with railcap.open_result(served[0]) as result:
         corrected = result.table("links").filter(scenario="nyrany", tracks_source="declared")
     assert corrected["tracks"].to_list() == [2, 2, 2]
+
+
+def test_the_czech_tutorial_has_the_same_steps_and_exports_in_czech():
+    expected = [
+        block._replace(text=re.sub(r"(railcap export .*)", r"\1 --lang cs", block.text))
+        for block in blocks(TUTORIAL)
+    ]
+    assert blocks(TUTORIALS["cs"]) == expected
+
+
+@pytest.mark.parametrize("code", TUTORIALS)
+def test_what_a_tutorial_sets_in_bold_is_a_label_in_the_dashboard(code):
+    labels = {wordings.get(code) for wordings in catalogue().values()}
+    bold = re.findall(r"\*\*(.+?)\*\*", squeezed(read(TUTORIALS[code])))
+    assert {label for path in bold for label in path.split(" → ")} - labels == set()
 
 
 @pytest.mark.parametrize("arguments", every(commands))
@@ -137,7 +155,9 @@ def test_a_command_is_one_that_railcap_takes(arguments):
     assert set(parse(arguments)) == {parameter.name for parameter in COMMANDS[arguments[0]].params}
 
 
-@pytest.mark.parametrize("arguments", every(on_an_example, [p for p in MANUAL if p != TUTORIAL]))
+@pytest.mark.parametrize(
+    "arguments", every(on_an_example, [page for page in MANUAL if page not in TUTORIALS.values()])
+)
 def test_a_command_on_an_example_runs(arguments, checkout, cli):
     checkout(" ".join(arguments))
     status, printed = cli(*arguments)
@@ -246,6 +266,13 @@ def test_links_resolve(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    listed = re.findall(r"^\| \[.*?\]\(docs/(?:manual/)?([\w-]+\.md)\)", read(ROOT / "README.md"), re.MULTILINE)
-    assert sorted(listed) == sorted(page.name for page in DOCS.rglob("*.md"))
+@pytest.mark.parametrize(("index", "folder"), [(ROOT, DOCS), (USERS, USERS)], ids=["docs", "manual"])
+def test_a_readme_lists_every_page(index, folder):
+    listed = {index / link.partition("#")[0] for link in links(index / "README.md")}
+    assert set(folder.glob("*.md")) - listed - {index / "README.md"} == set()
+
+
+def test_the_users_pages_name_no_test_or_source_file():
+    inner = re.compile(r"`((?:tests|pipelines|sql|benchmarks)/[^`]*|[\w/]+/\w+\.py)`")
+    found = {page.name: inner.findall(read(page)) for page in USERS.glob("*.md")}
+    assert {page: files for page, files in found.items() if files} == {}
