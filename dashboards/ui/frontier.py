@@ -28,4 +28,3 @@ def show(
     parts.note("frontier.note")
     if unfit := rows.filter(rows[aim].is_null())["variant"].drop_nulls().to_list():
         parts.note("frontier.no_timetable", variants=", ".join(unfit))
-    parts.table(rows.select("works_cost", aim, "variant", "works"), f"{name}-frontier")

@@ -91,7 +91,9 @@ def chart(
     line = {"shape": "hv", "color": charts.BLUE}
     add(rows.filter(~is_named), "found", charts.BLUE, "circle", mode="lines+markers", line=line)
     named = rows.filter(is_named)
-    add(named, "variants", charts.ORANGE, "diamond", mode="markers+text", textposition="top center")
+    add(
+        named, "variants", charts.ORANGE, "diamond", mode="markers+text", textposition="bottom left"
+    )
     compared = pl.DataFrame(
         [(name, name, *point) for name, point in scenarios.items()],
         {"variant": pl.String, "works": pl.String, "works_cost": pl.Float64, aim: pl.Float64},
