@@ -21,7 +21,8 @@ def test_the_proposed_tracks_remove_the_conflicts(monkeypatch, example):
     expected = [found.filter(scenario=name).height for name in ("existing", "proposed")]
     assert totals.loc["conflicts", ["total_before", "total_after"]].tolist() == expected
     assert expected[0] > expected[1]
-    assert len(app.get("plotly_chart")) == 1
+    _, frontier = app.get("plotly_chart")
+    assert all(name in frontier.proto.spec for name in ("minimal", "medium", "maximal", "proposed"))
 
 
 def test_the_page_opens_from_the_existing_to_the_proposed(monkeypatch, example):
