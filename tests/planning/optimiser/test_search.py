@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from railcap.planning.optimiser.events import RULE, EventNetwork
+from railcap.planning.optimiser.events import CHANGE, RULE, EventNetwork
 from railcap.planning.optimiser.search.annealing import evaluate, improve
 from railcap.planning.optimiser.timpasslib import event_network
 from railcap.readers.planning.timpasslib import read_instance
@@ -87,3 +87,16 @@ def test_timpasslib_timetables_have_their_published_cost_and_bound(shared, name,
 
     assert (found.cost, found.lower_bound) == (cost, LOWER_BOUNDS[name])
     assert Evaluator(folder).cost(times) == cost
+
+
+def test_a_period_in_seconds_reaches_the_same_optimum_as_in_minutes(tmp_path):
+    folder = write_instance(tmp_path, 2, RING, 12)
+    network, plain = event_network(read_instance(folder)), Evaluator(folder)
+    timetables = list(every_timetable(network))
+    finer = {name: 60 * getattr(network, name) for name in ("period", "lower", "upper", "penalty")}
+    # A change may take any time, also in the last minute of the period.
+    finer["upper"] += 59 * (network.kind == CHANGE)
+
+    found = improve(replace(network, **finer), 60 * timetables[0], rounds=40)
+
+    assert found.cost == 60 * min(plain.cost(by_id(times)) for times in timetables)

@@ -18,6 +18,8 @@ from railcap.planning.optimiser.search.routing import FAR, Paths, Small
 _LINE_SHARE = 0.3
 # The chance that the set takes in one more train to which its passengers change.
 _JOIN_CHANCE = 0.5
+# Where a period of many ticks allows more shifts than this, a move prices only a sample.
+_MOST_SHIFTS, _SAMPLED_SHIFTS = 240, 32
 
 
 class Scratch(NamedTuple):
@@ -31,6 +33,7 @@ class Scratch(NamedTuple):
     cut: Ints
     sign: Ints
     shifts: Ints
+    is_drawn: NDArray[np.bool_]
     change: Small
     least_change: Small
     cost: Floats
@@ -52,7 +55,8 @@ def scratch_for(arcs: Arcs, paths: Paths) -> Scratch:
         np.zeros(count, np.int64),
         np.zeros(count, np.int64),
         np.zeros(period, np.int64),
-        np.zeros((count, period), np.int32),
+        np.zeros(period, np.bool_),
+        np.zeros((count, min(period, _MOST_SHIFTS)), np.int32),
         np.zeros(count, np.int32),
         np.zeros(period),
         np.full(len(paths.size), -1, np.int32),
@@ -88,6 +92,8 @@ def anneal(
         rows = _find_cut(arcs, room, size)
         options = _allowed_shifts(arcs, slack, room, rows)
         work -= 50 + 4 * (size + rows)
+        if rows and options > _MOST_SHIFTS:
+            options = _sampled_shifts(arcs, slack, room, rows, options)
         if rows and options > 1:
             work -= _price(arcs, passengers, paths, slack, room, rows, options)
             spread += room.cost[:options].max() - room.cost[:options].min()
@@ -205,6 +211,23 @@ def _allowed_shifts(arcs: Arcs, slack: Ints, room: Scratch, rows: int) -> int:
                 kept += _wrapped(slack[arc] + room.sign[row] * shift, arcs.period) <= arcs.span[arc]
             options = kept
     return options
+
+
+@compiled
+def _sampled_shifts(arcs: Arcs, slack: Ints, room: Scratch, rows: int, options: int) -> int:
+    """Keeps 0, some shifts that leave an arc with no slack, as the best often does, and others."""
+    room.is_drawn[:] = False
+    room.is_drawn[0] = True
+    for _ in range(_SAMPLED_SHIFTS):
+        row = np.random.randint(rows)
+        room.is_drawn[_wrapped(-room.sign[row] * slack[room.cut[row]], arcs.period)] = True
+    for _ in range(_SAMPLED_SHIFTS // 4):
+        room.is_drawn[room.shifts[np.random.randint(options)]] = True
+    kept = 0
+    for at in range(options):
+        room.shifts[kept] = room.shifts[at]
+        kept += room.is_drawn[room.shifts[at]]
+    return kept
 
 
 @compiled
