@@ -75,10 +75,12 @@ def examples_used(text):
 
 
 def on_an_example(block):
+    """The commands that can be run as they stand. Servers and timed searches take too long."""
     return [
         arguments
         for arguments in commands(block)
         if arguments[0] not in SERVERS
+        and "--seconds" not in arguments
         and (examples_used(arguments[1]) or arguments[1].startswith("data_raw/"))
     ]
 
@@ -109,6 +111,7 @@ def apply_diff(file, diff):
     file.write_text(text, encoding="utf-8")
 
 
+@pytest.mark.validation
 def test_the_tutorial_gives_what_it_shows(checkout, cli, monkeypatch):
     served, printed = [], ""
     monkeypatch.setattr("railcap.cli._open_dashboard", lambda results, *_: served.extend(results))
@@ -155,6 +158,7 @@ def test_a_command_is_one_that_railcap_takes(arguments):
     assert set(parse(arguments)) == {parameter.name for parameter in COMMANDS[arguments[0]].params}
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     "arguments", every(on_an_example, [page for page in MANUAL if page not in TUTORIALS.values()])
 )
@@ -173,6 +177,7 @@ def programs(block):
     return [block.text] if is_program and not block.file else []
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("program", every(programs))
 def test_a_python_program_prints_a_table_with_rows(program, checkout, capsys):
     checkout(program)
@@ -266,7 +271,9 @@ def test_links_resolve(page):
     assert broken == []
 
 
-@pytest.mark.parametrize(("index", "folder"), [(ROOT, DOCS), (USERS, USERS)], ids=["docs", "manual"])
+@pytest.mark.parametrize(
+    ("index", "folder"), [(ROOT, DOCS), (USERS, USERS)], ids=["docs", "manual"]
+)
 def test_a_readme_lists_every_page(index, folder):
     listed = {index / link.partition("#")[0] for link in links(index / "README.md")}
     assert set(folder.glob("*.md")) - listed - {index / "README.md"} == set()
