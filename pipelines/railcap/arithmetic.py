@@ -5,6 +5,9 @@ from typing import Any
 
 Span = tuple[int, int]
 
+# A 95 % confidence interval reaches so many standard errors either side of the mean.
+Z_95 = 1.96
+
 
 def round_half_up(value: Any, decimals: int = 0) -> Any:
     """For a number, a NumPy array or a Polars expression. `sql/macros.sql` gives SQL the same.

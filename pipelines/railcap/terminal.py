@@ -3,14 +3,16 @@
 import io
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bar
 from rich.text import Text
 
 from railcap.findings import Finding
+from railcap.progress import Progress
 
 _STYLES = {"error": "red", "warning": "yellow", "info": "dim"}
 
@@ -56,7 +58,7 @@ def show_findings(findings: Iterable[Finding], *, stderr: bool = False) -> None:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[str, int, int], None]]:
+def progress_bar(title: str) -> Iterator[Progress]:
     """A bar on a terminal; in a log, one line as the work starts."""
     output = console(stderr=True)
     if not output.is_terminal:
@@ -67,7 +69,7 @@ def progress_bar(title: str) -> Iterator[Callable[[str, int, int], None]]:
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
     )
-    with Progress(*columns, console=output, transient=True, disable=not output.is_terminal) as bar:
+    with Bar(*columns, console=output, transient=True, disable=not output.is_terminal) as bar:
         task = bar.add_task(title, total=None)
         yield lambda step, done, total: bar.update(
             task, description=f"{title}: {step.replace('_', ' ')}", completed=done, total=total

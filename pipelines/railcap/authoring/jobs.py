@@ -5,12 +5,11 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 from railcap.findings import InputError
+from railcap.progress import Progress
 
 # One at a time, so that two visitors never write to a study together.
 _QUEUE = ThreadPoolExecutor(1, thread_name_prefix="railcap-run")
 
-# As `railcap.run` takes it. The runner is imported only to run, as pages must not wait for Dagster.
-Progress = Callable[[str, int, int], None]
 # Writes and runs a study, and gives its result.
 Work = Callable[[Progress], Path]
 

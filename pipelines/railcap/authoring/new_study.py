@@ -11,9 +11,9 @@ import tomlkit
 
 import railcap
 from railcap import names
-from railcap.authoring.jobs import Progress
 from railcap.authoring.recognition import ROLES
 from railcap.findings import InputError
+from railcap.progress import Progress
 from railcap.study import FOLDERS, SETTINGS_FILE, TABLE_SUFFIXES, InputFile
 
 _LONGEST_NAME = 60

@@ -2,15 +2,16 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import railcap
-from railcap.authoring.jobs import Progress
 from railcap.findings import InputError
+from railcap.progress import Progress
 from railcap.readers.study_tables import content_hash
+from railcap.replacing import replacing
 from railcap.study import SETTINGS_FILE, Study, is_study, open_study
 from railcap.warehouse import Result
 
@@ -109,14 +110,6 @@ def _saved(changes: Changes) -> Iterator[None]:
 
 
 def _replace(path: Path, data: bytes) -> None:
-    """All at once, so that a full disk leaves the old file whole. A link stays a link."""
-    target = path.resolve()
-    target.parent.mkdir(exist_ok=True)
-    draft = target.with_name(f".{target.name}.new")
-    try:
+    # A link in the study stays a link.
+    with replacing(path.resolve()) as draft:
         draft.write_bytes(data)
-        with suppress(FileNotFoundError):
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -1,6 +1,5 @@
 """Knock-on delays: each track simulated by itself, after Richter (2017), chapter 5."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any
@@ -9,7 +8,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from railcap.arithmetic import Z_95
 from railcap.clock import in_window
+from railcap.cores import cores
 from railcap.delays.kinds import headways_between, kinds_of
 from railcap.delays.parameters import with_parameters
 from railcap.delays.replications import Indices, Track, random_keys, simulate_track
@@ -23,8 +24,6 @@ from railcap.tables.delays import KNOCK_ON_DELAYS, TRAIN_DELAYS
 
 Columns = dict[str, NDArray[Any]]
 
-# Standard errors either side of the mean, for 95 % confidence.
-_Z = 1.96
 _PLACE = ("from_point", "to_point", "both_directions")
 
 
@@ -62,12 +61,6 @@ def simulate_delays(
     facts = sections.select("section_id", "tracks_source", "more_tracks_suspected")
     rated = rated.join(facts, on="section_id", maintain_order="left")
     return KNOCK_ON_DELAYS.conform(rated), TRAIN_DELAYS.conform(runs)
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
 def _members(runs: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
@@ -178,7 +171,9 @@ def _rated(
     spread = (pl.col("square") - mean**2).clip(0)
     # One replication has no spread, and so no interval.
     half = (
-        _Z * (spread / (replications - 1)).sqrt() if replications > 1 else pl.lit(None, pl.Float64)
+        Z_95 * (spread / (replications - 1)).sqrt()
+        if replications > 1
+        else pl.lit(None, pl.Float64)
     )
     totals = by_cell.select(
         total_min=mean,

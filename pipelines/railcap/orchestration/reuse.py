@@ -6,9 +6,8 @@ folder of materialised tables. Either is checked against its hashes, so neither 
 
 import hashlib
 import json
-import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -23,6 +22,7 @@ from railcap.findings import Finding, InputError
 from railcap.orchestration import reads
 from railcap.orchestration.step import Step, typed
 from railcap.orchestration.steps import DOWNLOAD, LAST
+from railcap.replacing import replacing
 from railcap.study import Study
 from railcap.tables import Row, Table
 from railcap.tables.history import BUILT_TABLES
@@ -216,21 +216,9 @@ class Cache:
         if self._folder is None:
             return
         frames, findings = found
-        self._folder.mkdir(parents=True, exist_ok=True)
         for table, frame in zip(step.outputs, frames, strict=True):
-            with _replacing(self._folder / f"{table.name}.parquet") as draft:
+            with replacing(self._folder / f"{table.name}.parquet") as draft:
                 frame.write_parquet(draft)
         stored = {**asdict(self._records[step.name]), "findings": list(map(asdict, findings))}
-        with _replacing(self._folder / f"{step.name}.json") as draft:
+        with replacing(self._folder / f"{step.name}.json") as draft:
             draft.write_text(json.dumps(stored, default=float), encoding="utf-8")
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
-    """A file to write, which then replaces `path`, so that no other run reads half of it."""
-    draft = path.with_name(f".{uuid.uuid4().hex}")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

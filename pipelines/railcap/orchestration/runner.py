@@ -16,11 +16,9 @@ from railcap.orchestration import assets, failures
 from railcap.orchestration.resources import OneStudy
 from railcap.orchestration.steps import STEPS
 from railcap.orchestration.workspace import Workspace, open_workspace
+from railcap.progress import Progress
 from railcap.study import Source, Study, open_study
 from railcap.tables import TABLES
-
-# Called as each step starts, with its name, the steps done and their total.
-Progress = Callable[[str, int, int], None]
 
 
 def run(

@@ -1,10 +1,10 @@
 """Runs the optimiser on a TimPassLib folder."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from railcap.findings import InputError
 from railcap.planning.optimiser.timpasslib import solve_instance, timetable_rows
+from railcap.progress import Progress
 from railcap.readers.planning.timpasslib import read_instance
 from railcap.reporting.exports.formats import write_whole
 from railcap.reporting.views.proposal import describe_instance
@@ -15,7 +15,7 @@ def optimise_instance(
     out: Path | None,
     seconds: float | None,
     seed: int,
-    progress: Callable[[str, int, int], None],
+    progress: Progress,
 ) -> str:
     """Writes the timetable to `out`, if given, and says how good it is."""
     instance = read_instance(folder)

@@ -15,6 +15,7 @@ from railcap.network.build import Network
 from railcap.orchestration.builder import Builder
 from railcap.orchestration.step import Step
 from railcap.orchestration.steps import LAST, MAKER
+from railcap.planning.comparison.scenarios import COMPARED_TABLES, PUNCTUALITY_TABLES
 from railcap.planning.scenarios.affected import affected_parts
 from railcap.reporting.views.what_if import free_name, lineage
 from railcap.settings import ScenarioSettings
@@ -30,16 +31,6 @@ ResultScenario = tuple[Result, str]
 LARGE_EVENTS = 30_000
 
 _NETWORK = ("sections", "links", "points", "train_events")
-# What a comparison reads.
-_COMPARED = (
-    *("settings", "scenarios", "scenario_edits", "links", "link_traffic", "trains", "train_events"),
-    *("section_occupancy", "knock_on_delays", "conflicts", "demand_journeys", "demand_flows"),
-    *("modelled_trips", "modelled_relations", "model_fit", "ridership_parameters"),
-    *("fleet", "train_kilometres", "yearly_costs"),
-    *("train_crowding", "train_loads", "modelled_loads", "counted_calls", "findings"),
-)
-# Delay crosses the whole network, so the punctuality of a part would mislead.
-_COMPARED_WHOLE = (*_COMPARED, "punctuality_totals", "simulated_days", "delay_parameters")
 
 
 @dataclass(frozen=True)
@@ -68,21 +59,27 @@ def try_out(
     """The two scenarios of a comparison, with only the tables that it reads."""
     new = Rerun(result, scenario, edits)
     size = result.query("select count(*) from train_events where scenario = ?", [scenario]).item()
-    if size <= large_events:
-        after = new.publish(_COMPARED_WHOLE)
-        if TABLES.keys() <= set(result.table_names):
-            return Trial(None, after, _remarks(after, (result, scenario)))
-        # An older railcap made this result. Its figures would differ even without any edit.
-        before = Rerun(result, scenario, []).publish(_COMPARED_WHOLE)
-        return Trial(before, after, _remarks(after, (result, scenario), before))
+    is_large = size > large_events
+    # Delay crosses the whole network, so the punctuality of a part would mislead.
+    tables = (*COMPARED_TABLES, *(() if is_large else PUNCTUALITY_TABLES), "findings")
+    # The figures of a result that an older railcap made would differ even without any edit.
+    is_current = TABLES.keys() <= set(result.table_names)
+    if is_current and not is_large:
+        after = new.publish(tables)
+        return Trial(None, after, _remarks(after, (result, scenario)))
     old = Rerun(result, scenario, [])
+    kept = _cut_to_affected(old, new) if is_large else None
+    before, after = old.publish(tables), new.publish(tables)
+    return Trial(before, after, _remarks(after, (result, scenario), before), kept)
+
+
+def _cut_to_affected(old: "Rerun", new: "Rerun") -> tuple[int, int]:
+    """Cuts both down to what the edits touch. Gives the sections left, and how many there were."""
     whole = Network(*map(old.published, _NETWORK))
     parts = affected_parts(whole, Network(*map(new.table, _NETWORK)))
     for rerun, part in zip((old, new), parts, strict=True):
         rerun.cut_to(part)
-    before, after = old.publish(_COMPARED), new.publish(_COMPARED)
-    kept = (parts[0].sections.height, whole.sections.height)
-    return Trial(before, after, _remarks(after, (result, scenario), before), kept)
+    return parts[0].sections.height, whole.sections.height
 
 
 def _remarks(new: ResultScenario, *old: ResultScenario) -> tuple[str, ...]:

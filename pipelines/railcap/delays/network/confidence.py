@@ -2,20 +2,18 @@
 
 import polars as pl
 
+from railcap.arithmetic import Z_95
 from railcap.tables.punctuality import DAY_FIGURES
-
-# Of the normal distribution, for 95 %.
-_QUANTILE = 1.96
 
 
 def mean_figures(days: pl.DataFrame) -> pl.DataFrame:
     """One row: the mean of each figure, with `_low` and `_high`, and the number of `days`."""
     figures = pl.col(DAY_FIGURES)
-    doubt = _QUANTILE * figures.std() / pl.len().sqrt()
+    margin = Z_95 * figures.std() / pl.len().sqrt()
     return days.select(
         figures.mean(),
-        (figures.mean() - doubt).name.suffix("_low"),
-        (figures.mean() + doubt).name.suffix("_high"),
+        (figures.mean() - margin).name.suffix("_low"),
+        (figures.mean() + margin).name.suffix("_high"),
         days=pl.len(),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from railcap.delays.by_section import cores
+from railcap.cores import cores
 from railcap.delays.network.graph import EventGraph
 from railcap.delays.network.primary import day_luck
 from railcap.delays.on_time import is_on_time

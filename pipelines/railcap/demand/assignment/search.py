@@ -1,6 +1,5 @@
 """Routes trips between places over the hops of a timetable."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from railcap.clock import DAY_S
+from railcap.cores import cores
 from railcap.demand.assignment import kernel
 from railcap.demand.assignment.graph import graph_of, numbered, seconds
 from railcap.settings import DemandSettings
@@ -231,5 +231,5 @@ def _search(
     if is_small:
         return found, run(range(len(targets)))
     batches = [range(first, len(targets), _BATCHES) for first in range(_BATCHES)]
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _BATCHES)) as pool:
+    with ThreadPoolExecutor(min(cores(), _BATCHES)) as pool:
         return found, sum(pool.map(run, batches), np.zeros((3, hops)))

@@ -4,7 +4,6 @@ The timetable is searched for one destination at a time, so that memory stays sm
 """
 
 import copy
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
@@ -15,6 +14,7 @@ import polars as pl
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from railcap.cores import cores
 from railcap.demand.assignment import kernel as search
 from railcap.demand.assignment.graph import graph_of, numbered, repeated, seconds, walks
 from railcap.demand.assignment.search import PLAIN_WORK
@@ -165,7 +165,7 @@ class Service:
             for network, targets in self._networks
             for first in range(0, len(targets), _BATCH)
         ]
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
             yield from pool.map(lambda own: work(own[0].with_own_labels(), own[1]), batches)
 
 

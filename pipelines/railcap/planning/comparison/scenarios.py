@@ -21,6 +21,15 @@ from railcap.warehouse import Result
 # A figure before and after; None where it is not known.
 Pair = tuple[float | None, float | None]
 
+# What a comparison reads: its punctuality from the second list, and all else from the first.
+COMPARED_TABLES = (
+    *("settings", "scenarios", "scenario_edits", "links", "link_traffic", "trains", "train_events"),
+    *("section_occupancy", "knock_on_delays", "conflicts", "demand_journeys", "demand_flows"),
+    *("modelled_trips", "modelled_relations", "model_fit", "ridership_parameters"),
+    *("fleet", "train_kilometres", "yearly_costs"),
+    *("train_crowding", "train_loads", "modelled_loads", "counted_calls"),
+)
+PUNCTUALITY_TABLES = ("punctuality_totals", "simulated_days", "delay_parameters")
 # A table that an older result lacks reads as empty, which would pass for no conflicts or trains.
 _NEEDED_TABLES = (
     "conflicts", "trains", "train_events", "section_occupancy", "knock_on_delays", "links",

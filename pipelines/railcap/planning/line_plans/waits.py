@@ -91,6 +91,7 @@ def _problem(
 
     tail, head, lower, upper, weight = np.array(activities, np.int64).reshape(-1, 5).T
     zeros = np.zeros_like(tail)
-    weight = weight.astype(np.float64)
-    network = EventNetwork(period, legs, tail, head, lower, upper, zeros, zeros, weight)
+    network = EventNetwork(
+        period, legs, tail, head, lower, upper, zeros, zeros, weight.astype(float)
+    )
     return Problem(network, review=review)

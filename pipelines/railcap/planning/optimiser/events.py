@@ -61,7 +61,8 @@ class EventNetwork:
     curves: Mapping[int, Floats] = field(default_factory=dict)
 
     def durations(self, times: Ints) -> Ints:
-        return self.lower + (times[self.head] - times[self.tail] - self.lower) % self.period
+        slacks: Ints = (times[self.head] - times[self.tail] - self.lower) % self.period
+        return self.lower + slacks
 
     def allows(self, times: Ints) -> bool:
         return bool((self.durations(times) <= self.upper).all())

@@ -5,12 +5,12 @@ shortens the journeys, and CP-SAT retimes a few lines at a time.
 """
 
 import math
-import os
 import time
 from collections.abc import Iterator
 
 import numpy as np
 
+from railcap.cores import cores
 from railcap.planning.optimiser.events import Ints
 from railcap.planning.optimiser.exact.bounds import Bounds
 from railcap.planning.optimiser.exact.costs import cost_of
@@ -64,7 +64,7 @@ def solve_with_cp_sat_alone(problem: Problem, *, seconds: float, seed: int = 0) 
     solver, model, network = Solver(seed, seconds), Model(problem), problem.network
     model.cp.minimize(cost_of(model, Routes(network, network.lower).loads()))
     model.hint(first := first_timetable(problem, solver))
-    found = solver.run(model, math.inf, workers=os.cpu_count() or 1, with_lp=True).times
+    found = solver.run(model, math.inf, workers=cores(), with_lp=True).times
     return _Search(problem, solver, first if found is None else found, seconds, None).answer()
 
 

@@ -9,6 +9,7 @@ import duckdb
 import polars as pl
 
 from railcap.findings import InputError
+from railcap.replacing import replacing
 from railcap.reporting.exports import geojson, gtfs, netgraph, printed
 from railcap.reporting.exports.request import Request, Subject
 from railcap.warehouse import Result
@@ -132,13 +133,9 @@ def export(
 
 
 def write_whole(target: Path, content: bytes) -> None:
-    """Write a file under another name first, so that a failure leaves the old one."""
-    draft = target.with_name(f".{target.name}.part")
+    """Raises `InputError` if it cannot, and then leaves any old file as it was."""
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        draft.replace(target)
+        with replacing(target) as draft:
+            draft.write_bytes(content)
     except OSError as error:
-        if draft.is_file():
-            draft.unlink()
         raise InputError.of("cannot_write.export", cause=error.strerror, file=str(target)) from None

@@ -1,6 +1,5 @@
 """Shortens the passengers' journeys by simulated annealing, with a chain on each core."""
 
-import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +8,7 @@ from threading import Event
 
 import numpy as np
 
+from railcap.cores import cores
 from railcap.planning.optimiser.events import EventNetwork, Ints
 from railcap.planning.optimiser.search.contraction import Contraction
 from railcap.planning.optimiser.search.moves import anneal, scratch_for
@@ -124,8 +124,7 @@ def improve(
     """
     began, stop = time.monotonic(), Event()
     problem = Contraction(network, times)
-    cores = os.cpu_count() or 1
-    count = _CHAINS if seconds is None else cores
+    count = _CHAINS if seconds is None else cores()
     chains = [_Chain(problem, times, [seed, number]) for number in range(count)]
 
     def run_stage(chain: _Chain, stage: int, scale: float) -> None:
@@ -141,7 +140,7 @@ def improve(
                     stop.set()
 
     was_interrupted = False
-    with ThreadPoolExecutor(cores) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         try:
             # A few greedy rounds show the size of the costs at stake.
             scale = max(1e-9, *pool.map(lambda own: [own.step(1e-9) for _ in range(2)][-1], chains))

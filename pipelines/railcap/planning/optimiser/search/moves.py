@@ -133,7 +133,7 @@ def _choose_set(arcs: Arcs, flow: Floats, slack: Ints, room: Scratch) -> int:
             last = np.random.randint(first, arcs.train_start[train + 1]) + 1
         ticks = np.random.geometric(0.6)
         shift = (ticks if np.random.random() < 0.5 else -ticks) % arcs.period
-    size = last - first
+    size: int = last - first
     for at in range(size):
         room.members[at] = nodes[first + at]
         room.is_member[nodes[first + at]] = True
