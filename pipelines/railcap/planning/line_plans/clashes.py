@@ -6,6 +6,7 @@ Legs and their delays are as in `waits`.
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -229,20 +230,22 @@ class Traffic:
         pairs = _joined_between_crossings(self._track_spans(row), crossings)
         near = pairs.filter(pl.col("low") <= reach_s, pl.col("high") >= -reach_s)
         for pair in near.sort("order", "seq", "order_2", "low").iter_rows(named=True):
+            # A train that waits within a stretch has several legs in it, and each must keep clear.
             ours, theirs = (
-                legs[pair[train]][pair[seq]] if pair[train] in legs else 0
-                for train, seq in (("train_id", "seq"), ("train_id_2", "seq_2"))
+                [legs[pair[train]][seq] for seq in pair[seqs]] if pair[train] in legs else [0]
+                for train, seqs in (("train_id", "seqs"), ("train_id_2", "seqs_2"))
             )
-            yield Clash(
-                (ours, theirs),
-                (pair["low"], pair["high"]),
-                f"{pair['entry_point']}–{pair['exit_point']}",
-                None,
-                pair["is_crossing"],
-                pair["entry_s"],
-                pair["train"],
-                pair["train_2"],
-            )
+            for both in dict.fromkeys(product(ours, theirs)):
+                yield Clash(
+                    both,
+                    (pair["low"], pair["high"]),
+                    f"{pair['entry_point']}–{pair['exit_point']}",
+                    None,
+                    pair["is_crossing"],
+                    pair["entry_s"],
+                    pair["train"],
+                    pair["train_2"],
+                )
 
     def _track_spans(self, row: int) -> pl.DataFrame:
         """Each run of the row with each other run on its track, from the nearest day.
@@ -350,5 +353,7 @@ def _joined_between_crossings(pairs: pl.DataFrame, crossings: Collection[str]) -
             pl.min("low"),
             pl.max("high"),
             pl.last("exit_point"),
+            seqs="seq",
+            seqs_2="seq_2",
         )
     )

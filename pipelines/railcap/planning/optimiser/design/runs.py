@@ -129,7 +129,10 @@ def lay_run(
 
 
 def waiting_places(service: Service, calls: Sequence[Call], railway: Railway) -> set[int]:
-    """The stations on the way, and the ends of double track."""
+    """The stations on the way, and the ends of double track.
+
+    Amid single track, a service that names its crossings waits only at those.
+    """
     bounds = railway.points.filter("bounds_section")
     stations = {*bounds.filter(kind="station")["point"], *(service.crossings or ())}
     single = [(one.point, other.point) in railway.single_track for one, other in pairwise(calls)]
@@ -137,7 +140,11 @@ def waiting_places(service: Service, calls: Sequence[Call], railway: Railway) ->
         at
         for at in range(1, len(single))
         if calls[at].point in service.may_wait
-        and (calls[at].point in stations or (single[at] and not single[at - 1]))
+        and (
+            calls[at].point in (stations if service.crossings is None else service.crossings)
+            if single[at] and single[at - 1]
+            else calls[at].point in stations or single[at]
+        )
     }
 
 

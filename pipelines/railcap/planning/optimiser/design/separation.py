@@ -40,6 +40,7 @@ def keep_apart(
     widest = max(own.latest for own in reach.values()) - min(own.earliest for own in reach.values())
 
     forbidden: dict[tuple[int, int, int, Need], set[Span]] = defaultdict(set)
+    needs: dict[tuple[bool, frozenset[str]], Need] = {}
     for clash in _clashes(runs, railway, trains, events, widest * TICK_S):
         low, high = ticks_up(clash.span[0]), ticks_down(clash.span[1])
         one, other = (reach[leg] for leg in clash.legs)
@@ -50,7 +51,9 @@ def keep_apart(
                 high = min(high, -low)
                 low = -high
             span = (low % every, low % every + high - low)
-            forbidden[*clash.legs, every, _need(clash)].add(span)
+            # A section is one place, from whichever end it is named.
+            place = clash.interval is None, frozenset(clash.place.split("–"))
+            forbidden[*clash.legs, every, needs.setdefault(place, _need(clash))].add(span)
     return [
         activity
         for (head, tail, every, serves), spans in forbidden.items()

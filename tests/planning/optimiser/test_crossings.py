@@ -1,0 +1,39 @@
+"""Trains that wait where they may not cross."""
+
+import pytest
+
+import railcap
+from support import write_study
+
+FILES = {
+    "network/links.csv": "from,to,tracks,length_km\nA,B,1,5\nB,C,1,5\n",
+    "planning/lines.csv": "line,route,period,hours,times\nS,A > C,60,6:00-9:00,8 | 7\n",
+}
+
+
+def test_a_wait_at_a_station_with_one_platform_keeps_the_track_beyond_it_clear(tmp_path):
+    buses = ["C,:00,S,0,0", "A,S,:30,0,0", "A,:25,S,0,10"]
+    more = {
+        "network/points.csv": "point,kind,platforms\nA,station,\nB,station,1\nC,station,\n",
+        "planning/connections.csv": "point,from_line,to_line,min_minutes,max_minutes\n"
+        + "\n".join(buses),
+    }
+    found = railcap.optimise(write_study(tmp_path, FILES | more))
+    out, back = found.services
+    # The return takes from :00 to :30, so the other cannot leave before :31.
+    assert back.waits_s == {"B": (30 - 15.5) * 60}
+    assert out.after.departure_s >= 31 * 60
+    assert found.after.conflicts == 0
+
+
+def test_a_section_that_is_too_long_is_named_once(tmp_path):
+    more = {
+        "network/points.csv": "point,kind\nA,station\nB,halt\nC,station\n",
+        "planning/lines.csv": "line,route,period,hours,times\nS,A > C,15,6:00-9:00,10 | 10\n",
+    }
+    with pytest.raises(railcap.InputError) as refused:
+        railcap.optimise(write_study(tmp_path, FILES | more))
+    # Two trains of 20.5 + 1 minutes must share 15.
+    cure = str(refused.value).split("would do: ")[1]
+    assert cure.startswith("shorten the separation of trains in A–C by 14 min")
+    assert cure.count("shorten") == 1
