@@ -13,8 +13,9 @@ PYTEST := $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 demo: $(RUNNABLE)
 	$(BIN)/railcap demo
 
+# Each core has a test process already, and on small tables more threads only cost time.
 test: $(READY)
-	$(PYTEST) -m "not validation"
+	POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 $(PYTEST) -m "not validation"
 
 # Needs Chromium, and the third-party data in ../shared.
 validate: $(READY)

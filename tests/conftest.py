@@ -3,6 +3,7 @@ import gc
 import os
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from filelock import FileLock
@@ -11,6 +12,8 @@ import railcap
 from railcap import bundled
 from railcap.cli import main
 from railcap.findings import Log
+from step_memory import StepMemory
+from support import publish
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -38,6 +41,12 @@ def pytest_runtest_makereport():
     return report
 
 
+@pytest.fixture(autouse=True)
+def step_memory(request):
+    with mock.patch.object(StepMemory, "is_on", "monkeypatch" not in request.fixturenames):
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Gives the path of a third-party file kept beside the checkout, or skips the test."""
@@ -56,11 +65,11 @@ def built_once(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     folder = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
-    def build(name, source, **options):
+    def build(name, source, run=railcap.run, **options):
         out = folder / f"{name}.duckdb"
         with FileLock(f"{out}.test-lock"):
             if not out.exists():
-                railcap.run(source, out, **options)
+                run(source, out, **options)
         return railcap.open_result(out)
 
     return build
@@ -69,7 +78,7 @@ def built_once(tmp_path_factory):
 @pytest.fixture(scope="session")
 def example(built_once):
     """Gives the result of an example study."""
-    return cache(lambda name: built_once(name, bundled.folder("data_raw") / name))
+    return cache(lambda name: built_once(name, bundled.folder("data_raw") / name, publish))
 
 
 @pytest.fixture
@@ -93,8 +102,8 @@ def national(shared, built_once):
 
 
 @pytest.fixture
-def found(monkeypatch):
+def found():
     """The findings of what a test builds, by code."""
     log = Log()
-    monkeypatch.setattr("support.Log", lambda: log)
-    return lambda code: [finding for finding in log.findings if finding.code == code]
+    with mock.patch("support.Log", return_value=log):
+        yield lambda code: [finding for finding in log.findings if finding.code == code]

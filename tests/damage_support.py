@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import polars as pl
+
 import gtfs_support
 import railml_support as railml
 from osm_support import Drawing, place, points_csv
@@ -54,6 +56,10 @@ def trains(name, content):
     return sample(f"timetables/{name}", content, "read_timetables", "trains", {})
 
 
+def records(name, content):
+    return sample(f"actuals/{name}", content, "read_actuals", "actual_days observed_punctuality")
+
+
 def map_file(name, content):
     readers = "read_infrastructure read_registers"
     return sample(f"network/infrastructure.{name}", content, readers, "links mapped_signals", LINE)
@@ -76,6 +82,12 @@ def workbook(_):
         sheet = book.add_worksheet()
         for at, row in enumerate(timetable(*TRAINS).split()):
             sheet.write_row(at, 0, row.split(","))
+    return saved.getvalue()
+
+
+def parquet(_):
+    saved = io.BytesIO()
+    pl.read_csv(STOP_RECORDS.encode(), try_parse_dates=True).write_parquet(saved)
     return saved.getvalue()
 
 
@@ -217,6 +229,25 @@ HUB = (
 COUNTED = RAILWAY | {"demand/counts.csv": "from,to,year,passengers\nA,B,2024,900\nA,B,2025,950\n"}
 SETTLED = RAILWAY | {"demand/places.csv": PLACES}
 FLOWS = "origin,destination,commuters\nC,A,600\nA,C,150\n"
+WORKS = """work,cost,action,from,to,speed_kmh,retime,required,variants
+Faster,40,raise_speed,A,B,100,yes,yes,small|big
+Double,100,add_track,A,B,,,,big
+Double,,raise_speed,B,C,120,no,,
+"""
+STOP_RECORDS = """date,train,point,planned_arrival,actual_arrival,planned_departure,actual_departure,cancelled
+2026-03-11,1,A,,,6:00,6:02,no
+2026-03-11,1,B,6:05,6:08,6:06,6:09,no
+2026-03-11,1,C,6:12,6:14,,,no
+2026-03-12,1,A,,,6:00,6:00,no
+2026-03-12,1,B,6:05,6:04,6:06,6:06,no
+2026-03-12,1,C,6:12,,,,yes
+"""
+EVENT_RECORDS = """train,station,event,planned,delay_s
+1,A,departed,2026-03-11T06:00:00+01:00,120
+1,B,arrived,2026-03-11T06:05:00+01:00,180
+1,B,departed,2026-03-11T06:06:00+01:00,150
+1,C,terminated,2026-03-11T06:12:00+01:00,-30
+"""
 
 SAMPLES = {
     "table": trains("base.csv", TABLE),
@@ -366,6 +397,27 @@ SAMPLES = {
         "line,route,vehicle,period,minute,return_minute,hours\nS1,A > C,Unit,60,20,40,8:00-10:00\n",
         "read_line_plans",
         "trains",
+    ),
+    "connections": sample(
+        "planning/connections.csv",
+        "point,from_line,to_line,min_minutes,max_minutes,coming_from\nC,S1,xx:20,3,12,A\nA,:40,S1,,15,\n",
+        "match_connections",
+        "connections",
+        RAILWAY | {"timetables/base.csv": TABLE},
+    ),
+    "works": sample("planning/works.csv", WORKS, "read_frontier", "works_frontier"),
+    "frontier": sample(
+        "planning/frontier.csv",
+        "base,variant,works,cost,passenger_min,train_min\nbase,,Faster,40,900,21\nbase,big,Faster|Double,140,850,19.5\n",
+        "read_frontier",
+        "works_frontier",
+    ),
+    "records by stop": records("a.csv", STOP_RECORDS),
+    "records by event": records("a.csv", EVENT_RECORDS),
+    "records gzip": records("a.csv.gz", gzip.compress(STOP_RECORDS.encode(), mtime=0)),
+    "records parquet": records("a.parquet", parquet),
+    "records alone": sample(
+        "actuals/a.csv", STOP_RECORDS, "read_actuals read_timetables", "observed_punctuality", {}
     ),
     "clock-face": sample(
         "planning/takt_edges.csv",

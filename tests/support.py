@@ -5,6 +5,8 @@ import textwrap
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
+
 import railcap
 from railcap.findings import Log
 from railcap.orchestration.builder import Builder
@@ -15,6 +17,15 @@ from railcap.orchestration.workspace import open_workspace
 from railcap.study import Study, open_study
 from railcap.tables import TABLES
 from railcap.warehouse import Warehouse
+from step_memory import StepMemory
+
+
+def few_quick(values, quick):
+    """A test's parameters: the first `quick` for `make test`, and the rest for `make validate`."""
+    return [
+        pytest.param(value, marks=() if at < quick else pytest.mark.validation)
+        for at, value in enumerate(values)
+    ]
 
 
 def write_study(folder, files):
@@ -34,10 +45,14 @@ _RESULTS = tempfile.TemporaryDirectory(prefix="railcap-tests-", ignore_cleanup_e
 def run(source, date=None, points=None, infrastructure=None):
     """Build every table, and open the published result."""
     out = Path(tempfile.mkdtemp(dir=_RESULTS.name)) / f"{Path(source).stem}.duckdb"
-    study = open_study(source, date, points, infrastructure)
-    with open_workspace(study, out, fresh=True) as workspace:
-        workspace.publish()
+    publish(source, out, date=date, points=points, infrastructure=infrastructure)
     return railcap.open_result(out)
+
+
+def publish(source, out, **options):
+    """What `railcap.run` does, without Dagster."""
+    with open_workspace(open_study(source, **options), out, fresh=True) as workspace:
+        workspace.publish()
 
 
 @contextmanager
@@ -53,10 +68,9 @@ def _built(source, tables, folder):
             builder.raise_for_failure()
             made.update({table.name: table for table in step.outputs})
 
+    study = source if isinstance(source, Study) else open_study(Path(source))
     with Warehouse(Path(folder)) as warehouse:
-        builder = Builder(
-            source if isinstance(source, Study) else open_study(Path(source)), warehouse
-        )
+        builder = Builder(study, warehouse, StepMemory(study, tables) if StepMemory.is_on else None)
         for name in sorted(tables, key=lambda name: name == "findings"):
             make(name)
         yield warehouse, made.values()

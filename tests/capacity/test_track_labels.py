@@ -1,7 +1,9 @@
+import pytest
+
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views import occupancy
 from railcap.selection import Selection
-from support import build, rows, timetable, write_study
+from support import build, rows, run, timetable, write_study
 
 
 def labelled(folder, tracks, numbers):
@@ -42,6 +44,13 @@ def test_four_tracks_are_told_apart_by_use_and_a_contradiction_is_reported(tmp_p
     assert sorted(unused) == [(3,), (4,)]
 
 
+def test_a_track_is_named_by_its_direction_and_number(tmp_path):
+    labelled(tmp_path, (2, 2), "A,C,2,\nC,A,1,")
+    tracks = Selection.of(run(tmp_path)).rows(occupancy.tracks())
+    assert "A → B, track 2" in occupancy.track_names(Language("en"), tracks)
+
+
+@pytest.mark.validation
 def test_the_track_towards_praha_is_number_2(example):
     tracks = Selection.of(example("praha-benesov")).rows(occupancy.tracks())
     names = occupancy.track_names(Language("en"), tracks)

@@ -5,15 +5,18 @@ import pytest
 from page_support import PAGES, views
 from railcap import bundled
 from railcap.reporting.shared.language import Language, catalogue
+from support import few_quick
 
 EXAMPLES = sorted(path.parent.name for path in bundled.folder("data_raw").glob("*/study.toml"))
+# The fullest study, and one without a timetable.
+QUICK = ["hradec-pardubice", "praha-esko"]
 
 
 # Other quick tests open every page in English.
-@pytest.mark.parametrize("lang", ["cs", pytest.param("en", marks=pytest.mark.validation)])
+@pytest.mark.parametrize("lang", few_quick(["cs", "en"], 1))
 @pytest.mark.parametrize("page", PAGES)
 @pytest.mark.parametrize(
-    "study", [*EXAMPLES, pytest.param("national", marks=pytest.mark.validation)]
+    "study", few_quick(dict.fromkeys([*QUICK, *EXAMPLES, "national"]), len(QUICK))
 )
 def test_a_page_opens_with_its_title_and_labelled_columns(
     request, monkeypatch, example, study, page, lang

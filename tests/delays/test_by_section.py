@@ -23,7 +23,7 @@ from railcap.selection import Selection
 from railcap.separation import Separation
 from railcap.separation.runs import with_journeys
 from railcap.settings.delays import DelaySettings
-from support import build, rows, timetable, write_study
+from support import build, few_quick, rows, timetable, write_study
 
 ON_TIME = "".join(f"[delays.categories.{name}]\ndelay_probability = 0\n" for name in DEFAULTS)
 MIXED = (
@@ -216,6 +216,7 @@ print(waited, len(delay_kernel.replicate.stats.cache_hits))
 """
 
 
+@pytest.mark.validation
 def test_a_kernel_in_an_unwritable_folder_is_cached(tmp_path):
     shutil.copy(delay_kernel.__file__, tmp_path)
     # A file in the cache folder's place stops an administrator too, which permissions do not.
@@ -257,7 +258,7 @@ def test_hostivar_is_near_richter_s_table_47(shared, tmp_path):
     )
 
 
-@pytest.mark.parametrize("study", ["praha-benesov", "beroun-rakovnik"])
+@pytest.mark.parametrize("study", few_quick(["beroun-rakovnik", "praha-benesov"], 1))
 def test_runs_of_one_kind_keep_the_same_gaps(example, study):
     view = Selection.of(example(study))
     runs = with_journeys(view.table("occupations"), view.table("trains"))

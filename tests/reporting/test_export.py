@@ -51,6 +51,7 @@ def exported(tmp_path, files, name, table=None, language="en"):
 
 @pytest.mark.parametrize(("ending", "table"), [("zip", None), ("csv", "printed")])
 @pytest.mark.parametrize("name", ["hradec-pardubice", "beroun-rakovnik"])
+@pytest.mark.validation
 def test_an_example_reads_back_over_its_own_network(tmp_path, name, ending, table):
     study = shutil.copytree(bundled.folder("data_raw") / name, tmp_path / name)
     result = quick_result(study, *TABLES)

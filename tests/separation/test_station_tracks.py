@@ -262,6 +262,7 @@ def test_free_paths_and_line_plans_keep_to_the_routes(tmp_path):
         assert ("crossing_not_placed" in own.table("findings")["code"]) == broken
 
 
+@pytest.mark.validation
 def test_richters_breaches(example):
     result = example("praha-benesov")
     lines = dict(rows(result.table("trains"), "train_id", "line", scenario="variant3"))

@@ -6,7 +6,7 @@ import pytest
 
 from railcap import InputError
 from railcap.planning.paths import PathRequest, find_paths
-from support import build, clock, quick_result, rows, timetable, write_study
+from support import build, clock, few_quick, quick_result, rows, timetable, write_study
 
 WINDOW = '[windows.w]\nstart = "{}"\nend = "{}"\n'
 PLAIN_HEADWAY = "[capacity]\nheadway_min = 3\n"
@@ -167,7 +167,7 @@ def as_text(trains):
     ]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", few_quick(range(8), 2))
 def test_no_path_creates_a_conflict(tmp_path, seed):
     rng = random.Random(seed)
     start_s, window = (84600, ("23:30", "01:30")) if seed % 3 == 0 else (21600, ("06:00", "08:00"))
@@ -200,7 +200,7 @@ def test_no_path_creates_a_conflict(tmp_path, seed):
         assert new_conflicts(tmp_path / "line", found, option) == []
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", few_quick(range(5), 1))
 def test_brute_force_finds_no_other_departure(tmp_path, seed):
     rng = random.Random(seed)
     trains, tracks = random_trains(rng, 21600, 7), [rng.choice([1, 1, 2]) for _ in range(3)]
