@@ -26,6 +26,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.validation)
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of packing, but all test processes must collect the same ids."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_collection_finish():
     """The libraries' many objects live to the end, so the collector need not visit them."""
     gc.freeze()
