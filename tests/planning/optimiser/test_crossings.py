@@ -1,9 +1,9 @@
-"""Trains that wait where they may not cross."""
+"""Single track on which trains may not cross everywhere."""
 
 import pytest
 
 import railcap
-from support import write_study
+from support import build, rows, write_study
 
 FILES = {
     "network/links.csv": "from,to,tracks,length_km\nA,B,1,5\nB,C,1,5\n",
@@ -24,6 +24,18 @@ def test_a_wait_at_a_station_with_one_platform_keeps_the_track_beyond_it_clear(t
     assert back.waits_s == {"B": (30 - 15.5) * 60}
     assert out.after.departure_s >= 31 * 60
     assert found.after.conflicts == 0
+
+
+@pytest.mark.parametrize("kind", ["halt", "station"])
+def test_a_loop_lets_trains_cross_where_there_was_one_platform(tmp_path, kind):
+    more = {
+        "network/points.csv": f"point,kind,platforms\nA,station,\nB,{kind},1\nC,station,\n",
+        "planning/lines.csv": "line,route,period,return_minute,times\nS,A > C,60,0,8 | 7\n",
+        "study.toml": 'scenarios.loop.edits = [{ action = "add_loop", at = "B" }]',
+    }
+    conflicts, points = build(write_study(tmp_path, FILES | more), "conflicts", "points")
+    assert rows(points, "platforms", point="B") == [(2,)]
+    assert conflicts.is_empty()
 
 
 def test_a_section_that_is_too_long_is_named_once(tmp_path):

@@ -83,7 +83,10 @@ class _NetworkEditor:
 
     def _add_point(self, edit: Edit, kind: str) -> None:
         point = self._new_point(edit) if edit.km else self._find(edit, edit.at)
-        if not edit.km and (present := self.points[point]["kind"]) in ("station", kind):
+        if kind == "station" and self.points[point].get("platforms") == 1:
+            # Trains could not cross at the loop if it had no platform.
+            self.points[point]["platforms"] = 2
+        elif not edit.km and (present := self.points[point]["kind"]) in ("station", kind):
             raise refusal(edit, f"already_{present}", point=point)
         self._set_kind(point, kind)
 
