@@ -94,7 +94,11 @@ class Study:
         ]
         if "*" not in stem and len(found) > 1:
             raise InputError.of("two_files.table", other=found[1].label, file=found[0].label)
-        return found
+        if Path(folder).parts[0] != ACTUALS_FOLDER:
+            return found
+        # Records are often filed by year or month.
+        within = (self.files(own.label, stem) if own.path.is_dir() else [own] for own in found)
+        return [file for files in within for file in files]
 
     def network_files(self, scenario: Scenario, stem: str) -> list[InputFile]:
         """A network table's files for a scenario: the base first, then what overrides it."""

@@ -126,6 +126,22 @@ def test_an_undeclared_zone_keeps_the_order_and_is_told(tmp_path):
     assert "from A to B" in found["actuals_backwards"].message
 
 
+def test_a_short_line_across_an_undeclared_zone_keeps_its_order(tmp_path):
+    eastward = "".join(
+        f"2025-09-18,2,{point},{time},{time},{time},{time}\n"
+        for point, time in zip("CBA", ("12:00", "12:20", "13:40"), strict=True)
+    )
+    calls, _, found = read(tmp_path, WESTWARD + eastward)
+    assert "".join(calls["stop"]) == "ABCCBA"
+    assert "from A to B" in found["actuals_backwards"].message
+
+
+def test_records_in_subfolders_are_read(tmp_path):
+    files = {"actuals/2025/9/a.csv": NIGHT, "actuals/b.csv": NIGHT.replace("-18", "-17")}
+    observed = build(write_study(tmp_path, files), "observed_punctuality")
+    assert rows(observed, "point", "days", "mean_delay_min") == [("B", 2, 5), ("C", 2, -1)]
+
+
 def test_a_run_of_two_nights_counts_on_and_may_be_hours_late(tmp_path):
     stops = zip("ABCDE", ("14:00", "23:00", "8:00", "17:00", "2:00"), strict=True)
     text = "date,train,point,planned_arrival,arrival_delay\n" + "".join(

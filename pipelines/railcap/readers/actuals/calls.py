@@ -12,6 +12,7 @@ DELAYS = ("arrival_delay_s", "departure_delay_s")
 SLACK_S = 5 * 60
 # Rows are taken to be in running order if this share of their steps goes forward.
 _ORDERED_SHARE = 0.9
+_ZONE_S = 3600
 _MERGED = ("planned_arrival_s", "planned_departure_s", *DELAYS)
 
 
@@ -48,13 +49,12 @@ def in_running_order(calls: pl.DataFrame, log: Log) -> pl.DataFrame:
     calls = calls.sort("run", "sequence", "listed").with_columns(
         step=pl.when(~starts("run")).then(pl.col("time").diff()), before=pl.col("stop").shift()
     )
-    forward = (calls["step"] >= 0).mean()
-    if isinstance(forward, float) and forward < _ORDERED_SHARE and not calls["sequence"].count():
+    if not (calls["sequence"].count() or _keeps_running_order(calls)):
         return calls.sort("run", "time", "planned_departure_s", "listed", nulls_last=True)
     days = calls.filter(starts("run")).group_by("train").agg(days=pl.len())
     back = calls.filter(pl.col("step") < -SLACK_S).join(days, on="train", maintain_order="left")
     is_usual = 2 * pl.len().over("train", "before", "stop") > pl.col("days")
-    is_usual &= pl.col("step") > -3600
+    is_usual &= pl.col("step") > -_ZONE_S
     if (usual := back.filter(is_usual).sort("listed")).height:
         log.warning(
             "actuals_backwards", before=usual["before"][0], amount=usual.height, **first_of(usual)
@@ -66,6 +66,17 @@ def in_running_order(calls: pl.DataFrame, log: Log) -> pl.DataFrame:
     is_peak &= (starts("run") | (time.shift() <= time.shift(-1))) & (pl.len().over("run") > 2)
     calls = without_strays(calls, is_peak, "order", log)
     return calls.sort("run", pl.when(mixed).then(time), maintain_order=True)
+
+
+def _keeps_running_order(calls: pl.DataFrame) -> bool:
+    """A hop across time zones steps back by under an hour, and takes over one the other way."""
+    step = pl.col("step")
+    hops = calls.drop_nulls("step").group_by("before", "stop")
+    hops = hops.agg(steps=pl.len(), back=(step < 0).sum(), least=step.min())
+    other_way = hops.select(before="stop", stop="before", returning="least")
+    hops = hops.join(other_way, on=["before", "stop"], how="left")
+    crosses = (pl.col("least") > -_ZONE_S) & (pl.col("returning") > _ZONE_S)
+    return hops.remove(crosses)["back"].sum() <= (1 - _ORDERED_SHARE) * hops["steps"].sum()
 
 
 def without_strays(calls: pl.DataFrame, is_stray: pl.Expr, variant: str, log: Log) -> pl.DataFrame:
