@@ -27,8 +27,6 @@ from railcap.planning.optimiser.search.annealing import Progress, evaluate, impr
 _FIRST_WORK, _BRIEF_PROOF_WORK, _PROOF_WORK = 30.0, 0.2, 0.4
 # A late timetable is better than none, so the first gets this long whatever the time limit.
 _FIRST_SECONDS = 10
-# Without a time limit the annealing has so many rounds for each node, within these limits.
-_ROUNDS_PER_NODE, _FEWEST_ROUNDS, _MOST_ROUNDS = 2, 40, 400
 # Without a time limit, the repairs for each line; and at least so many fail before they end.
 _REPAIRS_PER_LINE, _PATIENCE = 3, 8
 # The annealing's share of a time limit, and its share where it knows all the rules.
@@ -112,7 +110,6 @@ class _Search:
         self._best = evaluate(problem.network, first)
         self._bounds, self._repairs = Bounds(problem), Repairs(problem, solver)
         self._bound = self._bounds.plain
-        self._rounds = max(_FEWEST_ROUNDS, min(_MOST_ROUNDS, _ROUNDS_PER_NODE * self._bounds.nodes))
 
     def run(self) -> None:
         if self._bounds.is_worth_a_model:
@@ -171,7 +168,6 @@ class _Search:
                 times,
                 seed=int(self._random.integers(2**31)),
                 seconds=self._seconds_until(end) if is_timed and self._seconds else None,
-                rounds=self._rounds,
                 progress=self._stage_progress(end if is_timed else self._done),
             )
             solver.was_interrupted |= found.was_interrupted
