@@ -27,10 +27,12 @@ def _as_skips(value: object) -> object:
 class OptimiseSettings(Section):
     """What may move, what must hold, and the weights. A weight is in minutes of the main aim."""
 
-    # None stands for every line plan.
+    # Lines or categories. None stands for every line plan.
     free: Texts | None = None
     fixed: Texts = []
     max_shift_min: _Minutes | dict[str, _Minutes] | None = None
+    published_shift_min: _Minutes = 10
+    keep_rotations: bool = True
     # None stands for `line_plans.max_wait_min`.
     max_wait_min: _Minutes | None = None
     skip: Annotated[list[SkipSettings], BeforeValidator(_as_skips)] = []
@@ -44,6 +46,9 @@ class OptimiseSettings(Section):
     nodes: dict[str, _Minute] = {}
     within_capacity: list[tuple[str, str]] = []
 
+    transfer_weight: NotNegative = 0.2
+    max_transfer_min: Annotated[float, Field(ge=1, le=720)] = 60
+    shift_weight: NotNegative = 0.01
     unit_weight: NotNegative = 0.05
     train_weight: NotNegative = 0.0001
     buffer_min: _Minutes = 2

@@ -13,7 +13,14 @@ from railcap.reporting.shared.language import Language
 from railcap.reporting.summary import text_table
 from railcap.reporting.views import frontier
 
-_DECIMALS = {"passenger_min": 1, "unrouted": 0, "train_min": 1, "units": 0, "conflicts": 0}
+_DECIMALS = {
+    "passenger_min": 1,
+    "unrouted": 0,
+    "transfer_min": 2,
+    "train_min": 1,
+    "units": 0,
+    "conflicts": 0,
+}
 # A smaller gap would be printed as none.
 _NO_GAP = 0.00005
 
@@ -47,7 +54,7 @@ def service_rows(proposal: Proposal, language: Language) -> list[list[str]]:
             waits,
         ]
 
-    return [row(own) for own in proposal.services]
+    return [row(own) for own in proposal.services if own.train is None]
 
 
 def service_headers(language: Language) -> list[str]:
@@ -56,11 +63,16 @@ def service_headers(language: Language) -> list[str]:
 
 
 def remarks(proposal: Proposal, language: Language) -> Iterator[str]:
+    if odd := sum(own.train is not None for own in proposal.services):
+        yield language.text("proposal.odd_trains", count=odd)
     for skip in proposal.skips:
         yield language.text("proposal.skips", line=skip.line, points=skip.points)
     for own in proposal.pairings:
         yield language.text("proposal.pairs", one=own.lines[0], other=own.lines[1], hub=own.hub)
     name = "train_min" if proposal.after.passenger_min is None else "passenger_min"
+    if proposal.after.transfer_min is not None:
+        name = "with_transfers"
+        yield language.text("proposal.assumed_transfers")
     aim = language.text(f"proposal.aim.{name}")
     if proposal.gap is None:
         yield language.text("proposal.gap_unknown")

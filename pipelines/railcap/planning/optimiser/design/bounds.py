@@ -30,7 +30,7 @@ def proved_over_floor(formulation: Formulation, answer: Answer) -> float:
     model = formulation.model
     floor = evaluate(model.network(with_lesser_aims=False), answer.times).lower_bound
     ticks = answer.lower_bound - model.most_side_cost() - floor
-    if formulation.market is None:
+    if formulation.market is None and not model.demand.passengers.size:
         # All the trains of a service wait alike, and for whole ticks.
         step = math.gcd(*(len(run.hours) for run in formulation.runs))
         ticks = step * math.ceil(ticks / step - _FLOAT_ERROR)

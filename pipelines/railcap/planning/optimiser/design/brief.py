@@ -52,22 +52,47 @@ class Brief:
         """Whether the aim is passenger time. If no commuter is routed, it is train time."""
         return bool(self.base("demand_journeys").filter(status="routed")["commuters"].sum())
 
+    @cached_property
+    def is_published(self) -> bool:
+        return bool(self.base("scenarios")["published"].item())
+
+    @cached_property
+    def timetabled(self) -> pl.DataFrame:
+        """The trains that come from no line plan."""
+        is_planned = pl.col("line").is_in(self.draft.plans["line"].implode())
+        return self.base("trains").filter(~is_planned.fill_null(False))
+
+    @cached_property
+    def freed(self) -> pl.DataFrame:
+        """Those of them that `free` names."""
+        kinds = self.timetabled["line", "category"].rows()
+        free = {kind for kind in set(kinds) if self.is_free(*kind, by_default=False)}
+        return self.timetabled.filter(pl.Series([kind in free for kind in kinds], dtype=pl.Boolean))
+
+    @cached_property
+    def assumes_transfers(self) -> bool:
+        """Without demand, train time alone would see nothing to gain in a published timetable."""
+        has_weight = self.settings.optimise.transfer_weight > 0
+        return has_weight and self.is_published and not (self.has_demand or self.freed.is_empty())
+
     def railway(self, tables: Tables) -> Railway:
         names = (own.name for own in fields(Railway) if own.name != "settings")
         return Railway(settings=self.settings, **{name: tables(name) for name in names})
 
-    def is_free(self, line: str, *, by_default: bool) -> bool:
-        options, line = self.settings.optimise, self.joined.get(line, line)
-        if line in self.lines(options.fixed, "fixed"):
+    def is_free(self, line: str | None, category: str | None, *, by_default: bool) -> bool:
+        options = self.settings.optimise
+        if self._naming(options.fixed, "fixed", line, category):
             return False
-        return by_default if options.free is None else line in self.lines(options.free, "free")
+        if options.free is None:
+            return by_default
+        return bool(self._naming(options.free, "free", line, category))
 
-    def max_shift_s(self, line: str) -> int | None:
+    def max_shift_s(self, line: str | None, category: str | None) -> int | None:
         """How far the line's departures may move either way. None if the settings do not say."""
         limit = self.settings.optimise.max_shift_min
         if isinstance(limit, dict):
-            by_line = dict(zip(self.lines(limit, "max_shift_min"), limit.values(), strict=True))
-            limit = by_line.get(self.joined.get(line, line))
+            name = self._naming(limit, "max_shift_min", line, category)
+            limit = limit[name] if name else None
         return None if limit is None else round(limit * 60)
 
     def lines(self, names: Iterable[str], key: str) -> list[str]:
@@ -76,6 +101,22 @@ class Brief:
 
     def points(self, names: Iterable[str], key: str) -> list[str]:
         return [_known(self._points, name, key) for name in names]
+
+    def _naming(
+        self, names: Iterable[str], key: str, line: str | None, category: str | None
+    ) -> str | None:
+        """The name that means this line, or else its category. Where both could, it is a line."""
+        lines, categories = {}, {}
+        for name in names:
+            if found := self._lines.find(name):
+                lines[found] = name
+            else:
+                categories[self._categories.find(name) or _known(self._lines, name, key)] = name
+        return lines.get(self.joined.get(line or "", line or "")) or categories.get(category or "")
+
+    @cached_property
+    def _categories(self) -> Matcher:
+        return Matcher(self.base("service_trains")["category"].drop_nulls().unique().sort())
 
     @cached_property
     def _lines(self) -> Matcher:

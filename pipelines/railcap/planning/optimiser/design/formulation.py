@@ -17,10 +17,12 @@ from railcap.planning.optimiser.design.operator import price_units, price_waits
 from railcap.planning.optimiser.design.passengers import Market, add_passengers
 from railcap.planning.optimiser.design.planned_lines import PlannedLines
 from railcap.planning.optimiser.design.platforms import PlatformReview
+from railcap.planning.optimiser.design.published import as_published, keep_orders, price_shifts
 from railcap.planning.optimiser.design.runs import Run, calls_by_train, lay_run, waiting_places
 from railcap.planning.optimiser.design.separation import keep_apart
 from railcap.planning.optimiser.design.services import TICK_S, FreeLines, Move, Service
 from railcap.planning.optimiser.design.timetable_lines import TimetableLines
+from railcap.planning.optimiser.design.transfers import add_transfers
 from railcap.planning.optimiser.events import Ints
 from railcap.planning.optimiser.problem import Problem, Review
 
@@ -115,14 +117,16 @@ def formulate(
     events = tables("train_events").join(trains, on="train_id", how="semi", maintain_order="left")
     calls = calls_by_train(events)
 
-    model = Model(_period(services))
+    model = Model(_period(services, brief))
     runs = [
         lay_run(model, number, service, calls, railway, may_stop=may_stop)
         for number, service in enumerate(services)
     ]
     free = {train for service in services for train in service.trains}
     fixed = {train: own for train, own in calls.items() if train not in free}
-    separating = keep_apart(model, runs, railway, trains, events)
+    published = as_published(brief, events)
+    separating = keep_apart(model, runs, railway, trains, events, published)
+    keep_orders(model, runs, brief, railway, events)
     connect(model, runs, fixed, trains, tables("connections"), brief.log)
     pattern.space_evenly(model, runs, brief)
     pattern.mirror(model, runs, brief)
@@ -131,9 +135,12 @@ def formulate(
     market = Market(runs, fixed, model.period, tables, brief.settings) if brief.has_demand else None
     price_waits(model, runs, railway, is_main_aim=market is None)
     price_units(model, runs, railway)
+    price_shifts(model, runs, brief.settings.optimise.shift_weight)
     if market:
         add_passengers(model, market)
-    review = PlatformReview(runs, model.period, railway, trains, events)
+    elif brief.assumes_transfers:
+        add_transfers(model, runs, events, brief.settings)
+    review = PlatformReview(runs, model.period, railway, trains, events, published)
     could_stop = any(
         run.max_wait and not run.calls[at].stops
         for run in runs
@@ -151,13 +158,21 @@ def formulate(
     )
 
 
-def _period(services: Sequence[Service]) -> int:
-    """The ticks after which every service repeats."""
+def _period(services: Sequence[Service], brief: Brief) -> int:
+    """The ticks after which every service repeats.
+
+    It is so long that two moves of published trains, or two transfers, never look the same.
+    """
     period_s = math.lcm(*(service.period_s for service in services))
     if period_s > DAY_S:
         minutes = sorted({service.period_s / 60 for service in services})
         raise InputError.of("nothing_to_optimise.periods", periods=[f"{own:g}" for own in minutes])
-    return period_s // TICK_S
+    apart_s = max(
+        (2 * (own.latest_s - own.earliest_s) for own in services if own.is_published), default=0
+    )
+    if brief.assumes_transfers:
+        apart_s += round(brief.settings.optimise.max_transfer_min * 60)
+    return (apart_s // period_s + 1) * period_s // TICK_S
 
 
 def _without_copies(trains: pl.DataFrame, services: Sequence[Service]) -> pl.DataFrame:

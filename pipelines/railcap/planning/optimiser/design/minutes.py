@@ -12,7 +12,7 @@ from railcap.findings import InputError
 from railcap.planning.optimiser.design import bounds
 from railcap.planning.optimiser.design.brief import Brief, Draft, Tables
 from railcap.planning.optimiser.design.explanation import explained
-from railcap.planning.optimiser.design.figures import aim_minutes, conflicts_of, units_of
+from railcap.planning.optimiser.design.figures import aim_minutes, conflicts_of, unexcused, units_of
 from railcap.planning.optimiser.design.formulation import Formulation, Movable, formulate
 from railcap.planning.optimiser.design.services import Move
 from railcap.planning.optimiser.events import Ints
@@ -81,7 +81,7 @@ class Found:
     @property
     def conflicts(self) -> pl.DataFrame:
         """Those that involve a free train, and that other minutes could mend."""
-        return conflicts_of(self.tables, self.formulation.movable.trains)
+        return unexcused(self.brief, conflicts_of(self.tables, self.formulation.movable.trains))
 
 
 def best_minutes(

@@ -16,16 +16,19 @@ HOUR = 3600 // TICK_S
 
 
 def space_evenly(model: Model, runs: Sequence[Run], brief: Brief) -> None:
-    """Rows of one line, or of lines listed together, share out the time where they first meet."""
+    """Rows of one line, or of lines listed together, share out the time where they first meet.
+
+    Published services are as uneven as they were, unless `even` lists their line.
+    """
     options = brief.settings.optimise
-    groups = {run.service.line: [run.service.line] for run in runs}
+    groups = {run.service.line: [run.service.line] for run in runs if not run.service.is_published}
     for names in options.even:
         lines = brief.lines(names, "even")
         groups |= dict.fromkeys(lines, lines)
     leaving: dict[object, list[tuple[Run, Call]]] = defaultdict(list)
     for run in runs:
         for call, onward in pairwise(run.calls):
-            if call.serves_passengers:
+            if call.serves_passengers and run.service.line in groups:
                 leaving[*groups[run.service.line], call.point, onward.point].append((run, call))
     spaced = set()
     for sharing in leaving.values():

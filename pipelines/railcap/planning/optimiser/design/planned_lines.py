@@ -116,7 +116,7 @@ def directions(brief: Brief, draft: Draft) -> Iterator[Direction]:
 
 
 def _may_move(plan: LinePlan, brief: Brief) -> bool:
-    if not brief.is_free(plan.row["line"], by_default=True):
+    if not brief.is_free(plan.row["line"], plan.row["category"], by_default=True):
         return False
     if plan.period_s and plan.period_s % TICK_S == 0:
         return True
@@ -168,7 +168,7 @@ def _service(
     direction: Direction, trains: tuple[str, ...], present: Move, tables: Tables, brief: Brief
 ) -> Service:
     line, period_s = direction.plan.row["line"], direction.plan.period_s or DAY_S
-    limit_s = brief.max_shift_s(line)
+    limit_s = brief.max_shift_s(line, direction.plan.row["category"])
     if limit_s is not None and 2 * limit_s < period_s:
         latest_s = limit_s // TICK_S * TICK_S
         earliest_s = -latest_s

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -41,7 +41,10 @@ class _Hold(NamedTuple):
 
 
 class PlatformReview:
-    """A `Review` of the stations that have a platform count, or tracks kept for a line."""
+    """A `Review` of the stations that have a platform count, or tracks kept for a line.
+
+    Trains of the `published` numbers that crowd a station as they are may go on doing so.
+    """
 
     def __init__(
         self,
@@ -50,6 +53,7 @@ class PlatformReview:
         railway: Railway,
         trains: pl.DataFrame,
         events: pl.DataFrame,
+        published: Collection[str],
     ) -> None:
         self._runs, self._period = runs, period
         self._legs = {train: own for run in runs for train, own in run.legs.items()}
@@ -64,6 +68,15 @@ class PlatformReview:
             self.stations, railway.links, railway.station_tracks, railway.station_routes
         )
         self._lines = train_lines(trains)
+        self._excused = {
+            _named(station, crowd)
+            for station, visits in self._visits.items()
+            if published
+            for crowd in self._crowds(
+                station, daily_stays(visits, self._lines, self._rules[station])
+            )
+            if all(visit.train in published for stay in crowd for visit in stay.visits)
+        }
 
     def __call__(self, times: Ints) -> list[AnyOf]:
         late_s = {CLOCK: 0}
@@ -78,6 +91,8 @@ class PlatformReview:
                 "platforms", phrase("optimise.need.platforms", place=station), may_relax=False
             )
             for crowd in self._crowds(station, stays):
+                if _named(station, crowd) in self._excused:
+                    continue
                 holds = [self._hold(stay, times, rules) for stay in crowd]
                 found[tuple(sorted(set(self._ways_out(holds)), key=repr))] = serves
         return [AnyOf(walks, requirement=serves) for walks, serves in found.items()]
@@ -149,6 +164,10 @@ class PlatformReview:
         """In a form that is the same for each period's trains."""
         within = tuple(ticks % self._period for ticks in least)
         return Walk(legs, within, most + sum(within) - sum(least))
+
+
+def _named(station: str, crowd: Sequence[Stay]) -> tuple[str, frozenset[str]]:
+    return station, frozenset(visit.train_id for stay in crowd for visit in stay.visits)
 
 
 def _least(hold: _Hold) -> int:

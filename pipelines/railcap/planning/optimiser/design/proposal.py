@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from railcap.clock import DAY_S
 from railcap.findings import Finding
 from railcap.planning.optimiser.design.brief import Brief, Draft
 from railcap.planning.optimiser.design.choices import ChoiceSearch
@@ -29,7 +30,10 @@ class Timing(NamedTuple):
 
 
 class Retimed(NamedTuple):
-    """One direction of a line, before and after. A line made of two has no `before`."""
+    """One direction of a line, before and after. A line made of two has no `before`.
+
+    An odd `train` that has moved has a row of its own, with the day as its period.
+    """
 
     line: str
     origin: str
@@ -38,11 +42,12 @@ class Retimed(NamedTuple):
     before: Timing | None
     after: Timing
     waits_s: dict[str, int]
+    train: str | None = None
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """The main aim is passenger minutes, or train minutes in a study without demand.
+    """The main aim is passenger minutes, or without demand train minutes and any assumed transfers.
 
     No timetable has a main aim below `lower_bound`, which is None if it is not known.
     `conflicts` are any that the free trains are left with. A study with works has a `frontier`.
@@ -64,7 +69,7 @@ class Proposal:
     @property
     def gap(self) -> float | None:
         """The most that another timetable could save, as a share of the proposal's main aim."""
-        minutes = self.after.passenger_min or self.after.train_min
+        minutes = self.after.aim_min
         return None if self.lower_bound is None else max(1 - self.lower_bound / minutes, 0)
 
 
@@ -91,7 +96,7 @@ def propose(
     after = figures_of(brief, found.tables, movable.trains)
     were_free = (Movable(brief, brief.draft) if pairings else movable).trains
     # The aim also charges for commuters without a connection, which the figures do not.
-    charged = found.aim - (after.passenger_min or after.train_min)
+    charged = found.aim - after.aim_min
     return Proposal(
         found.draft,
         figures_of(brief, brief.base, were_free),
@@ -115,7 +120,10 @@ def _retimed(brief: Brief, found: Found) -> Iterator[Retimed]:
     formulation = found.formulation
     for run, move in zip(formulation.runs, formulation.moves_of(found.times), strict=True):
         service = run.service
-        train = service.trains[len(service.trains) // 2]
+        if service.is_odd_train and move == Move():
+            continue
+        period_s = DAY_S if service.is_odd_train else service.period_s
+        train = service.typical or service.trains[len(service.trains) // 2]
         new = found.tables("trains").filter(train_id=train).row(0, named=True)
         # By its time and not its id, as a pairing numbers the trains anew.
         left_s = new["departure_s"] - move.shift_s + service.present.shift_s
@@ -123,7 +131,8 @@ def _retimed(brief: Brief, found: Found) -> Iterator[Retimed]:
             *(pl.col(name).eq_missing(new[name]) for name in ("line", "origin", "destination"))
         )
         old = alike.sort((pl.col("departure_s") - left_s).abs()).head(1).to_dicts()
-        before = _timing(old[0], service.period_s) if old else None
-        after = _timing(new, service.period_s)
+        before = _timing(old[0], period_s) if old else None
+        after = _timing(new, period_s)
         ends = new["origin"], new["destination"]
-        yield Retimed(service.line, *ends, service.period_s, before, after, dict(move.waits_s))
+        number = new["train"] if service.is_odd_train else None
+        yield Retimed(service.line, *ends, period_s, before, after, dict(move.waits_s), number)

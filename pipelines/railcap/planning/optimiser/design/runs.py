@@ -99,7 +99,7 @@ def lay_run(
     settings = railway.settings
     opens_s = settings.windows[settings.service_window].start
     typical = max(
-        (trains[train] for train in service.trains),
+        (trains[train] for train in ([service.typical] if service.typical else service.trains)),
         key=lambda own: (len(own), -abs(own[0].departure_s - opens_s)),
     )
     wait_min = settings.optimise.max_wait_min
@@ -109,9 +109,10 @@ def lay_run(
     places = waiting_places(service, typical, railway) if max_wait else set()
 
     leg = model.leg((number, 0))
+    limit = need("shift", phrase("optimise.need.shift", line=service.line))
+    shifts = service.earliest_s // TICK_S, service.latest_s // TICK_S
     if not service.takes_any_minute:
-        limit = need("shift", phrase("optimise.need.shift", line=service.line))
-        model.bound(CLOCK, leg, service.earliest_s // TICK_S, service.latest_s // TICK_S, limit)
+        model.bound(CLOCK, leg, *shifts, limit)
     longest = need("wait", phrase("optimise.need.wait", line=service.line))
     calls = [typical[0]._replace(comes=leg, goes=leg)]
     for at, call in enumerate(typical[1:], 1):
@@ -119,6 +120,8 @@ def lay_run(
         if at in places and (call.stops or may_stop):
             leg = model.leg(key)
             model.add(Activity(comes, leg, 0, max_wait, RIDE), longest)
+            if service.is_published:
+                model.bound(CLOCK, leg, *shifts, limit)
         else:
             # So that a work which lets it wait here does not add an event.
             model.tied(key, leg)

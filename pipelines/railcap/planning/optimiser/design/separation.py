@@ -5,7 +5,7 @@ The rules come from the day's real pairs of trains, so a peak extra binds only w
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import polars as pl
@@ -29,27 +29,40 @@ class _Reach(NamedTuple):
 
 
 def keep_apart(
-    model: Model, runs: Sequence[Run], railway: Railway, trains: pl.DataFrame, events: pl.DataFrame
+    model: Model,
+    runs: Sequence[Run],
+    railway: Railway,
+    trains: pl.DataFrame,
+    events: pl.DataFrame,
+    published: Collection[str],
 ) -> list[int]:
-    """Returns the numbers of the activities that it adds."""
+    """Returns the numbers of the activities that it adds.
+
+    Two trains of the `published` numbers that are too close may stay just as they are.
+    """
     reach = {CLOCK: _Reach(None, 0, 0, 0)}
     for run in runs:
         earliest, latest = run.service.earliest_s // TICK_S, run.service.latest_s // TICK_S
         for place, leg in enumerate(run.own_legs):
-            reach[leg] = _Reach(run, place, earliest, latest + place * run.max_wait)
+            waits = 0 if run.service.is_published else place * run.max_wait
+            reach[leg] = _Reach(run, place, earliest, latest + waits)
     widest = max(own.latest for own in reach.values()) - min(own.earliest for own in reach.values())
 
     forbidden: dict[tuple[int, int, int, Need], set[Span]] = defaultdict(set)
     needs: dict[tuple[bool, frozenset[str]], Need] = {}
     for clash in _clashes(runs, railway, trains, events, widest * TICK_S):
-        low, high = ticks_up(clash.span[0]), ticks_down(clash.span[1])
         one, other = (reach[leg] for leg in clash.legs)
         least, most, every = _differences(one, other, model.period)
-        if low <= high and low <= most and high >= least:
+        for low, high in _too_close(clash, published):
+            if low > high or low > most or high < least:
+                continue
             if least == most == 0:
                 # A service in its own way: all that counts is by how much.
                 high = min(high, -low)
                 low = -high
+            elif all(own.run is None or own.run.service.is_published for own in (one, other)):
+                # What is out of reach would come round the period, and forbid what is allowed.
+                low, high = max(low, least), min(high, most)
             span = (low % every, low % every + high - low)
             # A section is one place, from whichever end it is named.
             place = clash.interval is None, frozenset(clash.place.split("–"))
@@ -60,6 +73,13 @@ def keep_apart(
         for low, high in _widest(spans)
         for activity in model.forbid(tail, head, low, high, every, serves)
     ]
+
+
+def _too_close(clash: Clash, published: Collection[str]) -> list[Span]:
+    low, high = ticks_up(clash.span[0]), ticks_down(clash.span[1])
+    if clash.is_at_planned_times and clash.train in published and clash.other in published:
+        return [(low, -1), (1, high)]
+    return [(low, high)]
 
 
 def _clashes(
@@ -81,7 +101,8 @@ def _differences(one: _Reach, other: _Reach, period: int) -> tuple[int, int, int
     """The least and the most that one leg less the other can be, and after how long it repeats."""
     if one.run and one.run is other.run:
         waits = (one.place - other.place) * one.run.max_wait
-        return min(waits, 0), max(waits, 0), period
+        widest = one.latest - other.earliest, other.latest - one.earliest
+        return max(min(waits, 0), -widest[1]), min(max(waits, 0), widest[0]), period
     runs = (own.run for own in (one, other))
     every = math.gcd(period, *(run.period for run in runs if run and run.service.takes_any_minute))
     return one.earliest - other.latest, one.latest - other.earliest, every

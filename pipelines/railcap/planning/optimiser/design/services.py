@@ -28,7 +28,9 @@ class Service:
 
     It may shift from `earliest_s` to `latest_s`, in whole ticks, and wait at those of `may_wait`
     that suit. `crossings` are where it may cross on single track, if not at every station.
-    `present` is how it runs in the base scenario.
+    `present` is how it runs in the base scenario. Where routes differ, waits are placed on that
+    of the `typical` train. If it `is_published`, the limits hold all along its way, and a train
+    is never taken for the one a period later.
     """
 
     line: str
@@ -39,10 +41,17 @@ class Service:
     may_wait: frozenset[str]
     crossings: frozenset[str] | None = None
     present: Move = field(default_factory=Move)
+    typical: str | None = None
+    is_published: bool = False
+
+    @property
+    def is_odd_train(self) -> bool:
+        """A published train that belongs to no pattern."""
+        return self.is_published and len(self.trains) == 1
 
     @property
     def takes_any_minute(self) -> bool:
-        return self.latest_s - self.earliest_s + TICK_S >= self.period_s
+        return not self.is_published and self.latest_s - self.earliest_s + TICK_S >= self.period_s
 
 
 class FreeLines(Protocol):
