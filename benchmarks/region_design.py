@@ -6,8 +6,6 @@ Run `python -m benchmarks.region_design [FOLDER]`. The study and its result stay
 import argparse
 import tempfile
 import time
-from collections import defaultdict
-from collections.abc import Iterable
 from pathlib import Path
 from statistics import fmean
 
@@ -15,6 +13,7 @@ import polars as pl
 
 import railcap
 from benchmarks.inputs import Inputs
+from railcap.planning.optimiser.design.transfers import transfer_minutes
 
 SETTINGS = """
 [filter]
@@ -26,38 +25,16 @@ free = ["Os", "Sp"]
 [scenarios.published]
 timetable = "timetables/czptt.zip"
 """
-LEAST_MIN, LONGEST_MIN, GOOD_MIN = 3, 60, 10
+_GOOD_MIN = 10
 
 
-def transfers(events: pl.DataFrame) -> list[float]:
-    """The minutes of each assumed change, counted train by train without the optimiser's code."""
-    arrivals, departures = [], defaultdict(lambda: defaultdict(list))
-    for _, train in events.sort("seq").group_by("train_id"):
-        way = [None, *train["point"], None]
-        for came, call, goes in zip(way, train.to_dicts(), way[2:], strict=False):
-            if call["serves_passengers"] and call["may_alight"] and came:
-                arrivals.append((call["point"], call["arrival_s"], {came, goes}))
-            if call["serves_passengers"] and call["may_board"] and goes:
-                departures[call["point"]][goes].append(call["departure_s"])
-    return [
-        _first_reached((departure_s - arrival_s) / 60 for departure_s in times)
-        for point, arrival_s, own_way in arrivals
-        for towards, times in departures[point].items()
-        if towards not in own_way
-    ]
-
-
-def _first_reached(minutes: Iterable[float]) -> float:
-    return min([LONGEST_MIN, *(own for own in minutes if own >= LEAST_MIN)])
-
-
-def conflicts(rows: pl.DataFrame) -> set[tuple[object, ...]]:
+def _conflicts(rows: pl.DataFrame) -> set[tuple[object, ...]]:
     columns = "first_train_id", "second_train_id", "from_point", "certainty", "shortfall_min"
     return set(rows.select(columns).rows())
 
 
 def _compare(result: railcap.Result) -> None:
-    known = conflicts(result.table("conflicts").filter(scenario="published"))
+    known = _conflicts(result.table("conflicts").filter(scenario="published"))
     print("| Scenario | Changes | Mean min | Within 10 min | Train min | Units | Conflicts | New |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for scenario in ("published", "designed"):
@@ -65,12 +42,12 @@ def _compare(result: railcap.Result) -> None:
             result.table(name).filter(scenario=scenario)
             for name in ("train_events", "trains", "fleet", "conflicts")
         )
-        minutes = transfers(events)
+        minutes = transfer_minutes(events, result.settings)
         cells = (
             *(scenario, len(minutes), f"{fmean(minutes):.2f}"),
-            sum(own <= GOOD_MIN for own in minutes),
+            sum(own <= _GOOD_MIN for own in minutes),
             (trains["arrival_s"] - trains["departure_s"]).sum() / 60,
-            *(fleet["units"].sum(), found.height, len(conflicts(found) - known)),
+            *(fleet["units"].sum(), found.height, len(_conflicts(found) - known)),
         )
         print(f"| {' | '.join(map(str, cells))} |")
 

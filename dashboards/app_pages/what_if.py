@@ -14,7 +14,7 @@ from railcap.reporting.views import what_if
 from railcap.reporting.views.paths import search
 from railcap.settings.edits import Edit
 from railcap.warehouse import Result
-from ui import address, before_after, parts, saving
+from ui import address, before_after, best_minutes, parts, saving
 from ui.view import View, current
 
 PARAMETER = "edits"
@@ -35,10 +35,12 @@ def show(view: View) -> None:
     st.session_state["remembered"][PARAMETER] = text = what_if.as_json(edits)
     if not edits:
         parts.notice("what_if.none")
+        best_minutes.show(view)
         return
     st.session_state["shown"][PARAMETER] = text
     list_edits(view, edits)
     show_outcome(view, edits)
+    parts.note("what_if.best.after_saving")
 
 
 def asked_edits() -> list[Edit]:
@@ -233,8 +235,9 @@ def show_outcome(view: View, edits: list[Edit]) -> None:
             icon=":material/download:",
         )
         parts.note("what_if.download_note")
+    tables = what_if.as_toml(view.result, view.scenario, edits)
     saving.as_scenario(
-        view, what_if.as_toml(view.result, view.scenario, edits), what_if.free_name(view.result)
+        view, lambda source: source.with_scenario(tables), what_if.free_name(view.result)
     )
     parts.heading("what_if.outcome")
     if found.kept:

@@ -1,10 +1,12 @@
 """The parts of pages that save to the study in view."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from railcap.authoring.source import Changes, Source
+from railcap.findings import InputError
 from ui import parts, writing
 from ui.view import View
 
@@ -33,20 +35,23 @@ def save(
     writing.start(partial(source.run_with, changes), said, page, memo=memo, **parameters)
 
 
-def as_scenario(view: View, tables: str, name: str) -> None:
-    """Offers to add the scenario `name`, which these TOML tables declare, and then compares it."""
+def as_scenario(view: View, changes: Callable[[Source], Changes], name: str) -> None:
+    """Offers to add the scenario `name`, which these changes declare, and then compares it."""
     if writing.studies_folder() and (source := source_of(view)):
         label = view.language.text("writing.as_scenario")
         if st.button(label, icon=":material/save:", key=f"save_{name}"):
             st.session_state["remembered"].pop("edits", None)
-            save(
-                view,
-                source,
-                source.with_scenario(tables),
-                "comparison",
-                scenario=name,
-                against=view.scenario,
-            )
+            try:
+                save(
+                    view,
+                    source,
+                    changes(source),
+                    "comparison",
+                    scenario=name,
+                    against=view.scenario,
+                )
+            except InputError as error:
+                writing.refuse(error, view.language)
 
 
 def run_again(view: View) -> None:

@@ -7,7 +7,7 @@ import pytest
 
 import railcap
 from page_support import app_on
-from support import timetable
+from support import timetable, write_study
 
 TRAINS = timetable("1 Os: A 6:00, B 6:10", "2 Os: B 6:20, A 6:30")
 TRACK = json.dumps([{"action": "add_track", "from": "A", "to": "B"}])
@@ -59,3 +59,26 @@ def test_a_study_is_started_corrected_and_given_a_scenario(folder, monkeypatch):
         keys = {button.key for button in app.button}
         assert not keys & {"build", "correct", "save_what_if_2", "again"}
         assert not app.file_uploader
+
+
+def test_the_best_minutes_are_found_and_saved_as_a_scenario(folder, monkeypatch):
+    main = [f"{hour}1 R: W {hour}:20, J {hour}:30, E {hour}:40" for hour in range(6, 10)]
+    branch = [f"{hour}2 Os: A {hour}:22, J {hour}:32" for hour in range(6, 10)]
+    files = {
+        "timetables/today.csv": timetable(*main, *branch),
+        "study.toml": "[scenarios.today]\npublished = true\n",
+    }
+    result = railcap.run(write_study(folder / "fork", files), folder / "results/fork.duckdb")
+    monkeypatch.setenv("RAILCAP_RESULTS", str(result))
+    app = app_on("what_if", lang="en")
+    app.button("best_find").click().run()
+    assert "No line is free" in app.info[-1].value
+
+    app.multiselect("best_free").set_value(["Os"]).run()
+    app.button("best_find").click().run()
+    # Three changes took 58 minutes and the last had no train. Now each takes the least, 3.
+    assert app.dataframe[0].value.iloc[0].tolist()[1:] == ["58.50", "3.00"]
+    app.button("save_what_if").click().run()
+    assert titled(app) == "Comparison"
+    saved = tomllib.loads((folder / "fork/study.toml").read_text(encoding="utf-8"))
+    assert [edit["minutes"] for edit in saved["scenarios"]["what_if"]["edits"]] == [-5]

@@ -3,7 +3,7 @@
 import tempfile
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -44,6 +44,7 @@ def optimise(
     source: Source | Result,
     scenario: str | None = None,
     *,
+    free: Sequence[str] | None = None,
     save: str | None = None,
     seconds: float | None = None,
     seed: int = 0,
@@ -51,8 +52,9 @@ def optimise(
 ) -> Proposal:
     """Design the timetable of a study's scenario, or of a result's. By default it is the first.
 
-    `save` adds the proposal to the study, as a scenario of that name. Without `seconds`, the same
-    seed gives the same proposal. Raises `InputError`, which says why if nothing fits.
+    `free` takes the place of that setting. `save` adds the proposal to the study, as a scenario of
+    that name. Without `seconds`, the same seed gives the same proposal. Raises `InputError`, which
+    says why if nothing fits.
     """
     told = progress or (lambda *_: None)
     deadline = None if seconds is None else time.monotonic() + seconds
@@ -60,14 +62,14 @@ def optimise(
     if isinstance(source, Result):
         if save is not None:
             raise InputError.of("cannot_write.scenario_without_study", file=str(source.path))
-        return propose(brief_of(source, scenario), effort)
+        return propose(brief_of(source, scenario, free), effort)
     study = open_study(source)
-    base = _scenario(study, scenario)
+    base = base_scenario(study, scenario)
     if save is not None:
         check_name(study, save)
     works = _works(study)
     with _built(study, base, told) as result:
-        brief = brief_of(result, base.name)
+        brief = brief_of(result, base.name, free)
         proposal = propose_with_works(brief, effort, works) if works else propose(brief, effort)
     if save is not None:
         save_proposal(study, base, proposal.draft, save)
@@ -76,7 +78,9 @@ def optimise(
     return proposal
 
 
-def brief_of(result: Result, scenario: str | None = None) -> Brief:
+def brief_of(
+    result: Result, scenario: str | None = None, free: Sequence[str] | None = None
+) -> Brief:
     name = Selection.of(result, scenario).scenario
     recent: OrderedDict[object, Tables] = OrderedDict()
 
@@ -89,7 +93,11 @@ def brief_of(result: Result, scenario: str | None = None) -> Brief:
             recent.popitem(last=False)
         return recent[key]
 
-    return Brief(cache(Rerun(result, name, []).published), judge, result.settings)
+    settings = result.settings
+    if free is not None:
+        options = settings.optimise.model_copy(update={"free": list(free)})
+        settings = settings.model_copy(update={"optimise": options})
+    return Brief(cache(Rerun(result, name, []).published), judge, settings)
 
 
 def _works(study: Study) -> list[Work]:
@@ -100,7 +108,7 @@ def _works(study: Study) -> list[Work]:
     return works
 
 
-def _scenario(study: Study, name: str | None) -> Scenario:
+def base_scenario(study: Study, name: str | None) -> Scenario:
     """By default the first that has a line plan, or else the first."""
     known = {own.name: own for own in study.scenarios}
     if name is None:

@@ -31,6 +31,11 @@ def check_name(study: Study, name: str) -> Path:
 
 
 def save_proposal(study: Study, base: Scenario, draft: Draft, name: str) -> None:
+    for path, data in proposal_files(study, base, draft, name).items():
+        write_whole(path, data)
+
+
+def proposal_files(study: Study, base: Scenario, draft: Draft, name: str) -> dict[Path, bytes]:
     """The draft's rows go to a new file in planning/scenarios/, and its edits to study.toml."""
     # The study may have been edited during the search.
     study = open_study(check_name(study, name))
@@ -45,9 +50,7 @@ def save_proposal(study: Study, base: Scenario, draft: Draft, name: str) -> None
     if edits := keys.pop("edits", []) + own:
         keys["edits"] = edits
     settings = _with_scenario(study, folder / SETTINGS_FILE, name, keys)
-    if of_files:
-        write_whole(plan, _csv(of_files))
-    write_whole(folder / SETTINGS_FILE, settings)
+    return ({plan: _csv(of_files)} if of_files else {}) | {folder / SETTINGS_FILE: settings}
 
 
 def _inherited(study: Study, base: Scenario, plans: Mapping[int, Row]) -> dict[str, Any]:

@@ -38,6 +38,10 @@ def figure_rows(proposal: Proposal, language: Language) -> list[list[str]]:
     ]
 
 
+def figure_headers(language: Language) -> list[str]:
+    return ["", *(language.text(f"proposal.column.{name}") for name in ("before", "after"))]
+
+
 def service_rows(proposal: Proposal, language: Language) -> list[list[str]]:
     def minutes(seconds: int) -> str:
         return language.number(seconds / 60, 1)
@@ -91,8 +95,7 @@ def describe(proposal: Proposal) -> Iterator[RenderableType]:
     language = Language()
     alignment = ["", "", ">", ">", ">", ""]
     yield from text_table(service_headers(language), alignment, service_rows(proposal, language))
-    headers = ["", *(language.text(f"proposal.column.{name}") for name in ("before", "after"))]
-    yield from text_table(headers, ["", ">", ">"], figure_rows(proposal, language))
+    yield from text_table(figure_headers(language), ["", ">", ">"], figure_rows(proposal, language))
     yield Text()
     yield from map(Text, remarks(proposal, language))
     if proposal.frontier:

@@ -24,6 +24,7 @@ _EDITS = TypeAdapter(list[Edit])
 
 STOPS = query("what_if/stops")
 SECTIONS = query("what_if/sections")
+MOVABLE = query("what_if/movable")
 
 
 def trains_calling(stops: Sequence[str]) -> Query:
