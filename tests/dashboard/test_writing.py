@@ -61,6 +61,7 @@ def test_a_study_is_started_corrected_and_given_a_scenario(folder, monkeypatch):
         assert not app.file_uploader
 
 
+@pytest.mark.validation
 def test_the_best_minutes_are_found_and_saved_as_a_scenario(folder, monkeypatch):
     main = [f"{hour}1 R: W {hour}:20, J {hour}:30, E {hour}:40" for hour in range(6, 10)]
     branch = [f"{hour}2 Os: A {hour}:22, J {hour}:32" for hour in range(6, 10)]
