@@ -100,7 +100,7 @@ def find_paths(result: Result, request: PathRequest) -> FreePaths:
         selection.window,
         pl.DataFrame(
             {
-                "departure_s": finder.obstacles.origin_s + fits * STEP_S,
+                "departure_s": finder.obstacles.grid.origin_s + fits * STEP_S,
                 "lost_min": lost[fits] * STEP_S / 60,
             }
         ),
@@ -147,7 +147,7 @@ def _notes(selection: Selection, finder: Finder) -> list[Phrase]:
     sections = selection.table("sections", section_id=[leg.section_id for leg in legs])
     waiting = [leg.calls[-1].point for leg in legs if leg.may_wait_at_end]
     notes = list({str(run.basis): run.basis for run in finder.runs}.values())
-    if finder.obstacles.sources & {"assumed", "observed"}:
+    if finder.obstacles.tracks.sources & {"assumed", "observed"}:
         notes.append(phrase("path.assumed_headways"))
     if unsure := sections.filter(pl.col("tracks_source") != "declared").height:
         notes.append(phrase("path.undeclared_tracks", some=unsure, total=sections.height))
@@ -186,7 +186,7 @@ def _events(finder: Finder, option: int, paths: Sequence[Path]) -> list[tuple[ob
                 call.serves_passengers,
                 *facts,
             )
-            for call in finder.obstacles.calls(path)
+            for call in finder.obstacles.grid.calls(path)
         ]
     return rows
 
@@ -194,7 +194,9 @@ def _events(finder: Finder, option: int, paths: Sequence[Path]) -> list[tuple[ob
 def _waits(finder: Finder, path: Path) -> Phrase:
     """Where the path stands longer than the unhindered run, or stops though that passes."""
     waits = []
-    for planned, call in zip(finder.run_of(path).calls, finder.obstacles.calls(path), strict=True):
+    for planned, call in zip(
+        finder.run_of(path).calls, finder.obstacles.grid.calls(path), strict=True
+    ):
         wait_s = call.departure_s - call.arrival_s - planned.departure_s + planned.arrival_s
         if wait_s > 0 or call.stops != planned.stops:
             waits.append(phrase("path.wait", point=call.point, minutes=wait_s / 60))
@@ -202,7 +204,7 @@ def _waits(finder: Finder, path: Path) -> Phrase:
 
 
 def _summary(finder: Finder, option: int, path: Path, spare_slots: int) -> tuple[object, ...]:
-    planned, calls = finder.run_of(path).calls, finder.obstacles.calls(path)
+    planned, calls = finder.run_of(path).calls, finder.obstacles.grid.calls(path)
     left_s, arrival_s = calls[0].departure_s, calls[-1].arrival_s
     lost_min = (arrival_s - left_s - planned[-1].arrival_s) / 60
     return (

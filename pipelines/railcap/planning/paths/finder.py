@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from railcap.planning.paths.legs import Leg, cut
-from railcap.planning.paths.obstacles import Obstacles, Passage
+from railcap.planning.paths.obstacles import Obstacles
+from railcap.planning.paths.obstacles.grid import Grid, Passage
 from railcap.planning.paths.request import STEP_S, PathRequest
 from railcap.planning.paths.search import NEVER, Search
 from railcap.planning.paths.timings import Timings, unhindered_runs
@@ -23,7 +24,7 @@ _MOST_PAIRS = 10
 
 
 class Finder:
-    """The searches of one request. Slots are as in `obstacles`."""
+    """The searches of one request. Slots are those of its `Grid`."""
 
     def __init__(self, selection: Selection, request: PathRequest) -> None:
         span = selection.result.settings.windows[selection.window]
@@ -38,8 +39,9 @@ class Finder:
         ]
         self._window_slots = -(-(span.start + span.length_s - origin_s) // STEP_S)
         slots = self.departures + self.repeats[-1] + self.most_lost + 2
-        self.obstacles = Obstacles(
-            selection, list(zip(self.runs, self.legs, strict=True)), origin_s, slots, self.repeats
+        grid = Grid(origin_s, slots, self.repeats)
+        self.obstacles = Obstacles.read(
+            selection, list(zip(self.runs, self.legs, strict=True)), grid
         )
 
     def search(
@@ -58,11 +60,11 @@ class Finder:
             slots = np.flatnonzero((lost < NEVER) & (arrival < best_later)).tolist()
             if rank:
                 slots.sort(key=partial(rank, search))
-            if not (legs[-1].is_last and obstacles.counts_platforms_at_an_end):
+            if not (legs[-1].is_last and obstacles.stations.counts_platforms_at_an_end):
                 return search, slots
             # Neighbouring departures tend to fail alike, so each round checks twice as many.
             tried = slots[:checked] if rank else np.flatnonzero(lost < NEVER).tolist()
-            failed = [obstacles.rule_out(search.path(slot)) for slot in tried]
+            failed = [obstacles.stations.rule_out(search.path(slot)) for slot in tried]
             if not any(failed):
                 return search, slots
             checked *= 2

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from railcap.arrays import Mask
 from railcap.planning.paths.legs import Leg, Stands
-from railcap.planning.paths.obstacles import Mask, Obstacles, Passage
+from railcap.planning.paths.obstacles import Obstacles
+from railcap.planning.paths.obstacles.grid import Passage
 from railcap.planning.paths.request import STEP_S
 
 Slots = NDArray[np.int64]
@@ -26,13 +28,14 @@ class Search:
     """Paths over `legs` that are free at each of the train's repeats."""
 
     def __init__(self, legs: Sequence[Leg], obstacles: Obstacles, most_lost: int) -> None:
-        self._legs, self._obstacles, self._repeats = legs, obstacles, obstacles.repeats
+        self._legs, self._obstacles = legs, obstacles
+        self._repeats, self._slots = obstacles.grid.repeats, obstacles.grid.slots
         self._most_lost = most_lost
         self._tracks: dict[int, Mask] = {}
         # By leg, how it stands at the start, and slot: the best final slot, and the choices made.
         self._ends_standing: list[dict[bool, Mask]] = [{} for _ in legs]
         self._waits: list[dict[bool, Slots]] = [{} for _ in legs]
-        slots = np.arange(obstacles.slots)
+        slots = np.arange(obstacles.grid.slots)
         onward: dict[bool, Slots] = {}
         for place in reversed(range(len(legs))):
             leg = legs[place]
@@ -55,8 +58,10 @@ class Search:
         first = legs[0].calls[0]
         (final,) = onward.values()
         if first.stops:
-            free = self._always(obstacles.platform(first, 0, 0, starts=True))
-            final = np.where(free & obstacles.turnaround(first.point, starts=True), final, NEVER)
+            free = self._always(obstacles.stations.platform(first, 0, 0, starts=True))
+            final = np.where(
+                free & obstacles.stations.turnaround(first.point, starts=True), final, NEVER
+            )
         self.lost: Slots = np.where(final - slots <= most_lost, final - slots, NEVER)
 
     def path(self, slot: int) -> list[Passage]:
@@ -78,47 +83,47 @@ class Search:
 
     def _free(self, leg: Leg, stands: Stands) -> Mask:
         """The slots in which the leg can be entered and run, up to its last point."""
-        obstacles, calls = self._obstacles, leg.calls
-        free = np.zeros(obstacles.slots, bool)
+        tracks, stations, calls = self._obstacles.tracks, self._obstacles.stations, leg.calls
+        free = np.zeros(self._slots, bool)
         for row in leg.rows[stands]:
             follows_itself = (
-                len(self._repeats) == 1 or obstacles.own_headway_s(row) <= self._repeats[1] * STEP_S
+                len(self._repeats) == 1 or tracks.own_headway_s(row) <= self._repeats[1] * STEP_S
             )
-            self._tracks[row] = self._always(obstacles.track(row)) & follows_itself
+            self._tracks[row] = self._always(tracks.free(row)) & follows_itself
             free |= self._tracks[row]
         left_s = calls[0].departure_s
-        at_points = obstacles.movement(calls[0].point, None, calls[1].point, stands[0], left_s)
+        at_points = stations.movement(calls[0].point, None, calls[1].point, stands[0], left_s)
         for index, (arrival_s, departure_s) in list(enumerate(leg.times(stands)))[1:-1]:
             point, stops = calls[index].point, calls[index].stops
-            at_points = at_points & obstacles.movement(
+            at_points = at_points & stations.movement(
                 point, calls[index - 1].point, None, stops, left_s + arrival_s
             )
-            at_points &= obstacles.movement(
+            at_points &= stations.movement(
                 point, None, calls[index + 1].point, stops, left_s + departure_s
             )
             if stops:
-                at_points &= obstacles.platform(
+                at_points &= stations.platform(
                     calls[index], left_s + arrival_s, left_s + departure_s
                 )
         return free & self._always(at_points)
 
     def _stand(self, leg: Leg, stands: bool, onward: Slots) -> tuple[Slots, Slots]:
         """By slot of arrival at the leg's end: the best final slot, and the steps waited there."""
-        obstacles, end = self._obstacles, leg.calls[-1]
-        possible = obstacles.movement(end.point, leg.calls[-2].point, None, stands, end.arrival_s)
+        stations, end = self._obstacles.stations, leg.calls[-1]
+        possible = stations.movement(end.point, leg.calls[-2].point, None, stands, end.arrival_s)
         if stands:
-            possible = possible & obstacles.platform(
+            possible = possible & stations.platform(
                 end, end.arrival_s, end.departure_s, ends=leg.is_last
             )
         possible = self._always(possible)
         if leg.is_last:
-            possible = possible & obstacles.turnaround(end.point, starts=False)
-        best, waits = np.where(possible, onward, NEVER), np.zeros(obstacles.slots, np.int64)
+            possible = possible & stations.turnaround(end.point, starts=False)
+        best, waits = np.where(possible, onward, NEVER), np.zeros(self._slots, np.int64)
         if stands and leg.may_wait_at_end:
-            stays = self._always(obstacles.platform(end, end.departure_s, end.departure_s + STEP_S))
-            longest = min(self._most_lost, obstacles.longest_wait(end), obstacles.slots - 1)
+            stays = self._always(stations.platform(end, end.departure_s, end.departure_s + STEP_S))
+            longest = min(self._most_lost, stations.longest_wait(end), self._slots - 1)
             for wait in range(1, longest + 1):
-                possible = possible[: obstacles.slots - wait] & stays[wait - 1 : -1]
+                possible = possible[: self._slots - wait] & stays[wait - 1 : -1]
                 better = np.flatnonzero(possible & (onward[wait:] < best[:-wait]))
                 best[better], waits[better] = onward[better + wait], wait
         return best, waits

@@ -1,30 +1,24 @@
-"""When each leg and station is free for the new train, on a grid of departure times.
-
-Slot `u` stands for the unhindered run that leaves at `origin_s + u * STEP_S`. A train that loses
-time moves to later slots as it goes.
-"""
+"""The slots in which the new train keeps the intervals in stations, and finds a platform."""
 
 import copy
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike, NDArray
 
 from railcap.arithmetic import Span
+from railcap.arrays import Mask
 from railcap.clock import DAY_S
-from railcap.planning.paths.legs import Leg, candidate_blocks, candidates
+from railcap.planning.paths.legs import Leg
+from railcap.planning.paths.obstacles.grid import Grid, Passage
 from railcap.planning.paths.platforms import Platforms
 from railcap.planning.paths.request import STEP_S
 from railcap.planning.paths.timings import Call, Timings, events_of_trains_at
 from railcap.selection import Selection
 from railcap.separation import (
-    HEADWAY_SOURCES,
     Movement,
-    Separation,
     Visit,
     forbidden_times,
     platform_span,
@@ -36,23 +30,6 @@ from railcap.separation.stations.layout import platform_counts, station_layouts
 from railcap.separation.stations.platforms import rules_at
 from railcap.separation.stations.visits import train_facts
 from railcap.tables.network import TRAINS
-
-Mask = NDArray[np.bool_]
-
-_RUN = (
-    "section_id", "track", "both_directions", "forward", "leaves_forward", "is_through",
-    "entry_s", "exit_s", "headway_class", "pattern",
-)  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Passage:
-    """A leg as a path runs it: its candidate row, its slot on entering, and how it stands."""
-
-    leg: Leg
-    stands: tuple[bool, bool]
-    row: int
-    slot: int
 
 
 def _planned_visits(
@@ -72,27 +49,15 @@ def _planned_visits(
     return found
 
 
-class Obstacles:
-    """The trains that are there, and any paths added to them.
-
-    The new train runs at each of `repeats`, which are shifts in slots.
-    """
-
+class StationObstacles:
     def __init__(
-        self,
-        selection: Selection,
-        runs: Sequence[tuple[Timings, list[Leg]]],
-        origin_s: int,
-        slots: int,
-        repeats: Sequence[int],
+        self, selection: Selection, runs: Sequence[tuple[Timings, list[Leg]]], grid: Grid
     ) -> None:
-        self.origin_s, self.slots, self.repeats = origin_s, slots, repeats
-        self.sources: set[str] = set()
+        self._grid = grid
         self._legs = [leg for _, legs in runs for leg in legs]
         # A saved path has no line, so its unit turns within its category.
         self._lines = {legs[0].calls[0].point: run.category for run, legs in runs}
         self._platform_rules = selection.result.settings.platforms
-        self._read_tracks(selection, runs)
         self._read_stations(selection)
         self._at = _planned_visits(runs, selection.table("vehicles"))
         # By point and one side: the visit that arrives from there, or leaves for there.
@@ -101,32 +66,6 @@ class Obstacles:
             for call, visit in self._at.items()
             for sides in ((visit.came, None), (None, visit.goes))
         }
-
-    def _read_tracks(self, selection: Selection, runs: Sequence[tuple[Timings, list[Leg]]]) -> None:
-        sections = {leg.section_id for leg in self._legs}
-        existing = selection.table("occupations", section_id=sections)
-        numbered = existing.select("train_id", "seq", row=pl.int_range(pl.len()))
-        blocking = selection.table("blocking_times", section_id=sections)
-        frames, blocks = [existing.select(_RUN)], [blocking.join(numbered, on=["train_id", "seq"])]
-        for run, legs in runs:
-            first_row = sum(frame.height for frame in frames)
-            frames.append(candidates(selection, run, legs, first_row).select(_RUN))
-            blocks.append(candidate_blocks(selection, run, legs))
-        # Candidates have no train id, so all runs are matched to their blocks by row number.
-        rows = pl.concat(frames).with_columns(train_id=pl.lit(""), seq=pl.int_range(pl.len()))
-        self._separation = Separation(
-            rows,
-            selection.table("links", section_id=sections),
-            selection.table("headways"),
-            selection.table("operating_intervals"),
-            pl.concat(blocks, how="diagonal").with_columns(train_id=pl.lit(""), seq="row"),
-            selection.table("observed_gaps", section_id=sections),
-            selection.result.settings.capacity,
-        )
-        track = pl.struct("section_id", "track").rank("dense")
-        self._track = rows.select(track).to_series().to_numpy()
-        self._free = {row: np.ones(self.slots, bool) for row in range(existing.height, rows.height)}
-        self._block_track(np.arange(existing.height), existing["entry_s"].to_numpy())
 
     def _read_stations(self, selection: Selection) -> None:
         points = {call.point for leg in self._legs for call in leg.calls}
@@ -175,15 +114,10 @@ class Obstacles:
         self._turns: dict[tuple[str, bool], dict[int, bool]] = defaultdict(dict)
 
     def with_path(self, path: Sequence[Passage]) -> Self:
-        """A copy in which the path, at each repeat, is an obstacle too."""
         added = copy.copy(self)
-        added._free, added._moves = dict(self._free), dict(self._moves)
+        added._moves = dict(self._moves)
         added._platforms, added._cache = dict(self._platforms), copy.copy(self._cache)
         added._turns, added._taken = defaultdict(dict), copy.copy(self._taken)
-        rows = np.array([passage.row for passage in path])
-        entries_s = np.array([self.entry_s(passage.leg, passage.slot) for passage in path])
-        for shift in self.repeats:
-            added._block_track(rows, entries_s + shift * STEP_S)
         for point, visits in self._visits(path).items():
             added._cache[point] = {}
             for visit in visits:
@@ -202,16 +136,6 @@ class Obstacles:
                 )
         return added
 
-    def entry_s(self, leg: Leg, slot: int) -> int:
-        return self.origin_s + slot * STEP_S + leg.calls[0].departure_s
-
-    def own_headway_s(self, row: int) -> float:
-        return float(self._separation.between(np.array([row]), np.array([row])).seconds[0])
-
-    def track(self, row: int) -> Mask:
-        """The slots in which a candidate may enter its track."""
-        return self._free[row]
-
     def movement(
         self, point: str, came: str | None, goes: str | None, stops: bool, offset_s: int
     ) -> Mask:
@@ -228,7 +152,7 @@ class Obstacles:
                         spans += forbidden_times(intervals, self._moves.get(point, ()), move)
                 if tracks and not stops:
                     spans += [(start, end - 1) for start, end in self._taken[point, tracks[0]]]
-            self._cache[point][key] = self._outside(spans, offset_s)
+            self._cache[point][key] = self._grid.outside(spans, offset_s)
         return self._cache[point][key]
 
     def platform(
@@ -242,13 +166,13 @@ class Obstacles:
     ) -> Mask:
         """The slots in which the train finds a platform for a stop between two offsets."""
         if call.point not in self._platforms:
-            return np.ones(self.slots, bool)
+            return np.ones(self._grid.slots, bool)
         from_s, free_s = self._held(call, arrival_s, departure_s, starts, ends)
         cache = self._cache[call.point]
         if (from_s, free_s) not in cache:
             full = self._platforms[call.point].fewer_free_than(self._needed(free_s - from_s))
             spans = [(start - (free_s - 1 - from_s), end) for start, end in full]
-            cache[from_s, free_s] = self._outside(spans, from_s)
+            cache[from_s, free_s] = self._grid.outside(spans, from_s)
             if self._layouts[call.point].tracks:
                 margin_s = round(self._platform_rules.margin_min * 60) * call.serves_passengers
                 held = from_s, free_s - margin_s
@@ -280,26 +204,26 @@ class Obstacles:
 
     def _some_track(self, call: Call, arrival_s: int, departure_s: int) -> Mask:
         """The slots in which a declared track that fits is free for the whole stop."""
-        free, dwell_s = np.zeros(self.slots, bool), max(departure_s - arrival_s - 1, 0)
+        free, dwell_s = np.zeros(self._grid.slots, bool), max(departure_s - arrival_s - 1, 0)
         for track in self._open_to(call.point, self._at[call]):
             spans = [(start - dwell_s, end - 1) for start, end in self._taken[call.point, track]]
-            free |= self._outside(spans, arrival_s)
+            free |= self._grid.outside(spans, arrival_s)
         return free
 
     def turnaround(self, point: str, *, starts: bool) -> Mask:
         """The slots that `rule_out` has left for the start or the end of a path."""
-        free = np.ones(self.slots, bool)
+        free = np.ones(self._grid.slots, bool)
         free[[slot for slot, fits in self._turns[point, starts].items() if not fits]] = False
         return free
 
     def longest_wait(self, call: Call) -> int:
         """The steps that it may add to a stop before its own next repeat arrives."""
-        if len(self.repeats) == 1:
-            return self.slots
+        if len(self._grid.repeats) == 1:
+            return self._grid.slots
         if call.point not in self._platforms:
-            return self.repeats[1] - 1
+            return self._grid.repeats[1] - 1
         from_s, free_s = self._held(call, call.arrival_s, call.departure_s, False, False)
-        return (from_s - free_s) % (self.repeats[1] * STEP_S) // STEP_S
+        return (from_s - free_s) % (self._grid.repeats[1] * STEP_S) // STEP_S
 
     def rule_out(self, path: Sequence[Passage]) -> bool:
         """Whether a turnaround at either end of the path would leave a train without a platform.
@@ -329,31 +253,12 @@ class Obstacles:
         ends = (self._legs[0].calls[0], next(leg for leg in self._legs if leg.is_last).calls[-1])
         return any(call.point in self._platforms for call in ends)
 
-    def calls(self, path: Sequence[Passage]) -> list[Call]:
-        """The path's calls, at their times of day."""
-        calls = []
-        arrival_s = self.entry_s(path[0].leg, path[0].slot)
-        for passage in path:
-            leg, entry_s = passage.leg, self.entry_s(passage.leg, passage.slot)
-            stops = passage.stands[0]
-            calls.append(
-                replace(leg.calls[0], arrival_s=arrival_s, departure_s=entry_s, stops=stops)
-            )
-            calls += [
-                replace(call, arrival_s=entry_s + come, departure_s=entry_s + go)
-                for call, (come, go) in zip(
-                    leg.calls[1:-1], leg.times(passage.stands)[1:-1], strict=True
-                )
-            ]
-            arrival_s = entry_s + leg.run_s(passage.stands)
-        return [*calls, replace(leg.calls[-1], arrival_s=arrival_s, departure_s=arrival_s)]
-
     def _line(self, path: Sequence[Passage]) -> str | None:
         return self._lines[path[0].leg.calls[0].point]
 
     def _visits(self, path: Sequence[Passage]) -> dict[str, list[Visit]]:
         """Its repeats at each point that has intervals or a platform count."""
-        calls = self.calls(path)
+        calls = self._grid.calls(path)
         points = [None, *(call.point for call in calls), None]
         name = f"{calls[0].point} {calls[0].departure_s}"
         return {
@@ -365,7 +270,7 @@ class Obstacles:
                     departure_s=call.departure_s + shift * STEP_S,
                     stops=call.stops,
                 )
-                for shift in self.repeats
+                for shift in self._grid.repeats
             ]
             for call, came, goes in zip(calls, points, points[2:], strict=False)
             if call.point in self._intervals or call.point in self._platforms
@@ -380,37 +285,4 @@ class Obstacles:
 
     def _needed(self, held_s: int) -> int:
         """The platforms that the train and its own repeats hold at once."""
-        return -(-held_s // (self.repeats[1] * STEP_S)) if len(self.repeats) > 1 else 1
-
-    def _block_track(self, rows: NDArray[np.int64], entries_s: NDArray[np.int64]) -> None:
-        for leg in self._legs:
-            for row in (row for own in leg.rows.values() for row in own):
-                same = self._track[rows] == self._track[row]
-                others, at_s = rows[same], entries_s[same]
-                if not len(others):
-                    continue
-                ours = np.full(len(others), row)
-                after = self._separation.between(others, ours)
-                before = self._separation.between(ours, others)
-                self.sources.update(HEADWAY_SOURCES[code] for code in set(after.source.tolist()))
-                # A gap that is met exactly is enough, hence the 1e-6.
-                before_s, after_s = (np.maximum(own.seconds - 1e-6, 0) for own in (before, after))
-                spans = np.column_stack([at_s - before_s, at_s + after_s])
-                self._free[row] = self._free[row] & self._outside(spans, leg.calls[0].departure_s)
-
-    def _outside(self, spans: ArrayLike, offset_s: int) -> Mask:
-        """The slots whose time, plus an offset, lies in none of the closed spans on any day."""
-        daily = np.asarray(spans, float).reshape(-1, 2) - self.origin_s - offset_s
-        days = np.arange(-2, (self.origin_s + offset_s + self.slots * STEP_S) // DAY_S + 2) * DAY_S
-        starts = (
-            np.ceil((daily[:, 0] + days[:, None]).ravel() / STEP_S).clip(0, self.slots).astype(int)
-        )
-        ends = (
-            (np.floor((daily[:, 1] + days[:, None]).ravel() / STEP_S) + 1)
-            .clip(0, self.slots)
-            .astype(int)
-        )
-        changes = np.bincount(starts, minlength=self.slots + 1) - np.bincount(
-            np.maximum(ends, starts), minlength=self.slots + 1
-        )
-        return np.asarray(changes.cumsum()[:-1] == 0)
+        return -(-held_s // (self._grid.repeats[1] * STEP_S)) if len(self._grid.repeats) > 1 else 1
