@@ -75,12 +75,10 @@ def examples_used(text):
 
 
 def on_an_example(block):
-    """The commands that can be run as they stand. Servers and timed searches take too long."""
     return [
         arguments
         for arguments in commands(block)
         if arguments[0] not in SERVERS
-        and "--seconds" not in arguments
         and (examples_used(arguments[1]) or arguments[1].startswith("data_raw/"))
     ]
 
