@@ -112,7 +112,9 @@ def apply_diff(file, diff):
 @pytest.mark.validation
 def test_the_tutorial_gives_what_it_shows(checkout, cli, monkeypatch):
     served, printed = [], ""
-    monkeypatch.setattr("railcap.cli._open_dashboard", lambda results, *_: served.extend(results))
+    monkeypatch.setattr(
+        "railcap.cli.serving._open_dashboard", lambda results, *_: served.extend(results)
+    )
     for block in blocks(TUTORIAL):
         if block.language == "sh":
             outcomes = [cli(*arguments) for arguments in commands(block)]

@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from railcap.arrays import Indices
 from railcap.clock import DAY_S
 from railcap.separation import Separation, reason_names, source_names
-from railcap.separation.gaps import OPPOSING, Indices
+from railcap.separation.gaps import OPPOSING
 from railcap.separation.tracks import TRACK, assign_tracks
 from railcap.settings import CapacitySettings
 from railcap.tables.capacity import OCCUPATIONS

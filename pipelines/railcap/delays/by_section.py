@@ -9,11 +9,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from railcap.arithmetic import Z_95
+from railcap.arrays import Indices
 from railcap.clock import in_window
 from railcap.cores import cores
 from railcap.delays.kinds import headways_between, kinds_of
 from railcap.delays.parameters import with_parameters
-from railcap.delays.replications import Indices, Track, random_keys, simulate_track
+from railcap.delays.replications import Track, random_keys, simulate_track
 from railcap.findings import Log
 from railcap.separation import HEADWAY_SOURCES, Separation
 from railcap.separation.runs import with_journeys

@@ -5,10 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from railcap.arrays import Floats, Indices
 from railcap.compiling import compiled
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
 # Unsigned, which spares numba a test for a negative index at every use.
 Places = NDArray[np.uint32]
 

@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from railcap.arrays import Floats, Indices
 from railcap.clock import DAY_S
-from railcap.delays.replications import Floats, Indices
 from railcap.separation import Separation
 from railcap.separation.tracks import TRACK
 

@@ -6,6 +6,7 @@ from railcap.categories import DEFAULT, KIND_OF
 from railcap.findings import Log
 from railcap.phrases import phrase
 from railcap.settings.delays import CategoryDelays, DelaySettings
+from railcap.study import SETTINGS_FILE
 
 # Richter (2017), table 42: priority, probability, mean delay and limit, in minutes.
 # It prints a mean of 0.45 for Sv, which we take for a misprint of 4.5, as for Os.
@@ -56,5 +57,5 @@ def with_parameters(runs: pl.DataFrame, delays: DelaySettings, log: Log) -> pl.D
     for name in delays.categories:
         if name.casefold() not in usable:
             known = sorted({*DEFAULTS, *written} - {""})
-            log.warning("delay_category_unused", name=name, names=known, file="study.toml")
+            log.warning("delay_category_unused", name=name, names=known, file=SETTINGS_FILE)
     return runs.drop("category").join(pl.DataFrame(rows), on="written", maintain_order="left")

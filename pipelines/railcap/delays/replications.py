@@ -7,10 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from railcap.arrays import Floats, Indices
 from railcap.clock import DAY_S
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 # Trains of the days before and after take part if they are within this many mean delays of the
 # day's own (one delay in 3,000 is longer), and always within two hours.

@@ -66,10 +66,6 @@ class Calendars:
         counts: Whole = self._running.sum(axis=1)[self._of(train_ids)]
         return counts
 
-    def days_together(self, one: pl.Series, other: pl.Series, later: Whole | int = 0) -> Whole:
-        """On how many days train `one` runs, and `other` runs `later` days after it."""
-        return self._together(self._of(one), self._of(other), np.broadcast_to(later, len(one)))
-
     def near_pairs(self, spans: pl.DataFrame, place: str, start: str, end: str) -> pl.DataFrame:
         """`evidence.near_pairs` among trains that run together, with on how many `days` they do.
 

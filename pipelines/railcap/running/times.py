@@ -16,6 +16,7 @@ from railcap.running.kinematics import Curve, StallError, Stretch, Train, fastes
 from railcap.running.vehicles import lacking, train_of
 from railcap.settings.running import RunningSettings
 from railcap.tables import Row
+from railcap.tables.columns import EXACT_LENGTHS
 
 Link = tuple[str, str]
 
@@ -91,10 +92,7 @@ class RunningTimes:
 
     def source(self, points: Sequence[str]) -> Literal["computed", "inferred"]:
         """How far a time over these points can be trusted: `inferred` if any length is."""
-        sure = all(
-            self._links[link]["length_source"] in ("declared", "mapped")
-            for link in pairwise(points)
-        )
+        sure = all(self._links[link]["length_source"] in EXACT_LENGTHS for link in pairwise(points))
         return "computed" if sure else "inferred"
 
     def has_profile(self, one: str, other: str) -> bool:

@@ -2,10 +2,9 @@
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from railcap.arrays import Floats, Indices
+
 _CLOSE_M = 1e-3
 
 

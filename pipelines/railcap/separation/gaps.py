@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from railcap.arrays import Indices
 from railcap.separation.crossing import with_crossings
 from railcap.separation.headways.assumed import AssumedHeadways
 from railcap.separation.headways.declared import DeclaredHeadways
@@ -15,7 +16,6 @@ from railcap.separation.outlook import Outlook
 from railcap.settings import CapacitySettings
 from railcap.tables.capacity import REASONS
 
-Indices = NDArray[np.int64]
 Seconds = NDArray[np.float64]
 Codes = NDArray[np.int8]
 

@@ -3,6 +3,8 @@
 from railcap.tables.declaration import flag, number, text, whole
 
 SOURCES = ("declared", "mapped", "computed", "derived", "observed", "inferred", "assumed")
+# A length from any other source is only an estimate.
+EXACT_LENGTHS = ("declared", "mapped")
 POINT_KINDS = ("station", "junction", "block", "halt", "marker")
 BUFFER_COLUMNS = ("A", "B", "C")
 

@@ -7,8 +7,8 @@ conflict keeps its gap, and delays the second train every day.
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from railcap.arrays import Indices
 from railcap.delays.network.events import CALL
 from railcap.delays.network.railway import Railway
 from railcap.delays.network.records import NEAR, NONE, OPPOSING, RUN, Records, to_records
@@ -16,8 +16,6 @@ from railcap.delays.network.waits import as_waits
 from railcap.separation import Separation
 from railcap.separation.stations.layout import platform_counts
 from railcap.separation.tracks import TRACK
-
-Indices = NDArray[np.int64]
 
 
 def list_runs(railway: Railway, calls: pl.DataFrame) -> pl.DataFrame:

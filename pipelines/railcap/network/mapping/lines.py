@@ -3,13 +3,10 @@
 import numpy as np
 import polars as pl
 import shapely
-from numpy.typing import NDArray
 
+from railcap.arrays import Floats, Indices
 from railcap.mercator import mercator_km
 from railcap.network.geometry import air_km
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 # Parts the end of a line from the start of the next, so that no spot is on two lines.
 _SPACER_KM = 1.0

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from railcap.arrays import Floats, Indices
 from railcap.network.geometry import EARTH_KM, unit_vectors
-from railcap.network.mapping.lines import Floats, Indices, Lines
+from railcap.network.mapping.lines import Lines
 from railcap.settings.mapping import MappingSettings
 
 # A km between a point and its line, or across a gap, counts as so many km on a line.

@@ -16,6 +16,7 @@ from railcap.planning.comparison.stops import stop_changes
 from railcap.planning.comparison.travel_time import passenger_time, train_minutes
 from railcap.selection import Selection
 from railcap.settings import Window
+from railcap.tables.columns import EXACT_LENGTHS
 from railcap.warehouse import Result
 
 # A figure before and after; None where it is not known.
@@ -236,13 +237,12 @@ def _distance(selection: Selection) -> dict[str, object]:
     )
     used = traffic.filter(pl.col("trains") > 0).join(links, on=["from_point", "to_point"])
     known = used.drop_nulls("length_km")
+    estimated = known.filter(~pl.col("length_source").is_in(EXACT_LENGTHS))
     total = math.fsum(known["trains"] * known["length_km"])
     return {
         "train_km": total if known.height or used.is_empty() else None,
         "unmeasured_runs": used.filter(pl.col("length_km").is_null())["trains"].sum(),
-        "inferred_runs": known.filter(~pl.col("length_source").is_in(["declared", "mapped"]))[
-            "trains"
-        ].sum(),
+        "inferred_runs": estimated["trains"].sum(),
     }
 
 

@@ -11,7 +11,7 @@ EVENT_WORDS = vocabulary(
     passing="pass, passed, passage, p, průjezd",
     cancelled="canceled, cancellation, odřeknut, zrušen",
 )
-_YES_OR_NO = vocabulary(yes="y, true, t, 1, ano, x, cancelled, canceled", no="n, false, f, 0, ne")
+_CANCELLED = vocabulary(yes="y, true, t, 1, ano, x, cancelled, canceled", no="n, false, f, 0, ne")
 _PLANNED = "planned, scheduled, sched, sch, plan, timetabled, aimed, booked"
 _ACTUAL = "actual, act, real, observed, recorded"
 _MINUTES = ("", "min", "mins", "minutes", "m", "in min")
@@ -68,7 +68,7 @@ ACTUALS = Layout(
         "delay": _delay("", _MINUTES, "minutes late, difference in minutes, zpoždění"),
         "delay_s": _delay("", _SECONDS),
         "stops": Column("text", "stopping, train stopping, zastavuje", words=STOP_WORDS),
-        "cancelled": Column("text", "canceled, is cancelled, is canceled", words=_YES_OR_NO),
+        "cancelled": Column("text", "canceled, is cancelled, is canceled", words=_CANCELLED),
         "origin": Column("text", "origin station, výchozí stanice"),
         "destination": Column("text", "destination station, cílová stanice"),
         "origin_departure": Column("time", "origin time, origin departure time"),

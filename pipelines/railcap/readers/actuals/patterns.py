@@ -33,10 +33,10 @@ def without_rare_hops(patterns: pl.DataFrame) -> pl.DataFrame:
 
 def _parts(hops: pl.DataFrame) -> dict[str, str]:
     """For each stop, a name that it shares with all those that the hops connect it to."""
-    parts: dict[str, list[str]] = {}
-    for ends in hops.iter_rows():
-        small, large = sorted((parts.setdefault(end, [end]) for end in ends), key=len)
-        if small is not large:
-            large += small
-            parts |= dict.fromkeys(small, large)
-    return {stop: part[0] for stop, part in parts.items()}
+    # It is slow to import, and most studies have no records.
+    from scipy.cluster.hierarchy import DisjointSet
+
+    linked = DisjointSet(stop for hop in hops.iter_rows() for stop in hop)
+    for hop in hops.iter_rows():
+        linked.merge(*hop)
+    return {stop: linked[stop] for stop in linked}

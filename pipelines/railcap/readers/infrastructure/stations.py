@@ -4,9 +4,9 @@ import polars as pl
 
 from railcap.findings import Log
 from railcap.readers.infrastructure.overrides import read_with_overrides
-from railcap.readers.tabular.columns import POINT_HEADERS
+from railcap.readers.tabular.columns import POINT_HEADERS, YES_OR_NO
 from railcap.readers.tabular.faults import refuse_rows
-from railcap.readers.tabular.headers import Column, Layout, vocabulary
+from railcap.readers.tabular.headers import Column, Layout
 from railcap.readers.tabular.keys import joined_key, name_key, without_duplicates
 from railcap.readers.tabular.reader import read_table
 from railcap.study import InputFile, Study
@@ -16,7 +16,6 @@ _POINT = Column("text", POINT_HEADERS, True)
 _TRACK = Column(
     "code", "station track, kolej, staniční kolej, číslo koleje", True, stored_as="station_track"
 )
-_YES_OR_NO = vocabulary(yes="y, true, 1, ano", no="n, false, 0, ne")
 STATION_TRACKS = Layout(
     "station_tracks",
     {
@@ -24,7 +23,7 @@ STATION_TRACKS = Layout(
         "track": _TRACK,
         "length_m": Column("measure", "length, délka, užitečná délka, délka m", unit="m"),
         "platform": Column("code", "nástupiště"),
-        "divided": Column("text", "dělená", words=_YES_OR_NO),
+        "divided": Column("text", "dělená", words=YES_OR_NO),
         "lines": Column("text", "linky"),
     },
     DECLARED_STATION_TRACKS,

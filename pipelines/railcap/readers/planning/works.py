@@ -8,7 +8,8 @@ from pydantic import ValidationError
 
 from railcap.findings import Log
 from railcap.phrases import phrase
-from railcap.readers.tabular.headers import Column, Layout, vocabulary
+from railcap.readers.tabular.columns import YES_OR_NO
+from railcap.readers.tabular.headers import Column, Layout
 from railcap.readers.tabular.reader import read_table
 from railcap.settings.base import cause_of
 from railcap.settings.edits import Edit
@@ -16,7 +17,6 @@ from railcap.study import Study
 from railcap.tables import Row
 from railcap.tables.works import WORKS_FRONTIER
 
-_YES_OR_NO = vocabulary(yes="true, 1, ano", no="false, 0, ne")
 _LISTS = ("line", "trains", "category", "stops")
 _EDIT_KEYS = {
     # A blank one is refused with its whole work, not dropped as a single row.
@@ -26,7 +26,7 @@ _EDIT_KEYS = {
     "at": Column("text", "kde"),
     "km": Column("measure", unit="km"),
     "speed_kmh": Column("measure", "speed, rychlost", unit="km/h"),
-    "retime": Column("text", words=_YES_OR_NO),
+    "retime": Column("text", words=YES_OR_NO),
     **dict.fromkeys(_LISTS, Column("code")),
     "minutes": Column("measure", unit="min"),
     "dwell_s": Column("amount", whole=True),
@@ -40,7 +40,7 @@ WORKS = Layout(
         "work": Column("code", "stavba, opatření", True),
         "cost": Column("amount", "náklady, cena", True, may_be_blank=True),
         **_EDIT_KEYS,
-        "required": Column("text", "nutná", words=_YES_OR_NO),
+        "required": Column("text", "nutná", words=YES_OR_NO),
         "variants": Column("code", "variant, varianty"),
     },
     keeps_faulty_rows=True,

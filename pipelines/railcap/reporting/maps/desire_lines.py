@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import polars as pl
 
+from railcap.arrays import Floats
 from railcap.reporting.maps import layout, network_map
 from railcap.reporting.maps.network_map import Network
 from railcap.reporting.shared import charts
@@ -99,7 +100,7 @@ def chart(language: Language, network: Network, rows: pl.DataFrame) -> go.Figure
     return figure
 
 
-def _pieces(arcs: layout.Floats) -> pl.DataFrame:
+def _pieces(arcs: Floats) -> pl.DataFrame:
     pieces = np.concatenate([arcs[:, :-1], arcs[:, 1:]], axis=2).reshape(-1, 4)
     return pl.DataFrame(pieces, schema=["x0", "y0", "x1", "y1"], orient="row")
 

@@ -8,8 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from railcap.arrays import Floats, Indices
 
 _KM_PER_DEGREE = 111.195
 _PIVOTS = 60

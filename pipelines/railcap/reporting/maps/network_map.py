@@ -9,6 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 import polars as pl
 
+from railcap.arrays import Floats, Indices
 from railcap.reporting.maps import layout
 from railcap.reporting.maps.shapes import Shapes, link_shapes
 from railcap.reporting.shared import charts, escape
@@ -131,7 +132,7 @@ def _with_bends(links: pl.DataFrame, shapes: Shapes, latitude: float) -> pl.Data
     return joined.drop("link")
 
 
-def pieces(rows: pl.DataFrame) -> tuple[layout.Indices, layout.Floats]:
+def pieces(rows: pl.DataFrame) -> tuple[Indices, Floats]:
     """The straight pieces of links, as x0, y0, x1 and y1, and the link that each is part of."""
     if "xs" not in rows.columns or rows.is_empty():
         return np.arange(rows.height), rows.select("x0", "y0", "x1", "y1").to_numpy()
@@ -276,7 +277,7 @@ def _dots(points: pl.DataFrame, size: int, symbol: str, colour: str) -> dict[str
 
 
 def _add_notes(
-    language: Language, chart: go.Figure, network: Network, corner: layout.Floats, scale: float
+    language: Language, chart: go.Figure, network: Network, corner: Floats, scale: float
 ) -> None:
     """A scale bar where there is a scale, and what is not where it really lies."""
     small = {"showarrow": False, "font": {"size": 12, "color": charts.GREY}}
@@ -338,7 +339,7 @@ def _add_links(
     chart.update_layout(legend_title={"text": language.label(classes.column), "side": "left"})
 
 
-def _along(links: pl.DataFrame, per_km: float) -> tuple[layout.Indices, layout.Floats]:
+def _along(links: pl.DataFrame, per_km: float) -> tuple[Indices, Floats]:
     """Spots spread evenly over each link, at least one, and the link that each lies on."""
     owner, ends = pieces(links)
     start, step = ends[:, :2], ends[:, 2:] - ends[:, :2]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from railcap.reporting.maps.layout import Floats
+from railcap.arrays import Floats
 from railcap.selection import Query, Selection
 
 Shapes = Mapping[tuple[str, str], Floats]

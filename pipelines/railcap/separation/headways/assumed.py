@@ -2,13 +2,10 @@
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from railcap.arrays import Floats, Indices
 from railcap.separation.outlook import Outlook
 from railcap.settings import CapacitySettings
-
-Indices = NDArray[np.int64]
-Numbers = NDArray[np.float64]
 
 _MEASURED = ("declared", "mapped", "computed")
 
@@ -39,7 +36,7 @@ class AssumedHeadways:
         self._is_through = runs["is_through"].to_numpy()
         self._run_s = (runs["exit_s"] - runs["entry_s"]).to_numpy().astype(np.float64)
 
-    def parts(self, runs: Indices, outlook: Outlook, proved: Numbers) -> Numbers:
+    def parts(self, runs: Indices, outlook: Outlook, proved: Floats) -> Floats:
         """Into how many parts unknown passing places cut the section of each run.
 
         A timetable shows a passing place only where trains use it, so a few trains make a whole
@@ -55,9 +52,9 @@ class AssumedHeadways:
         first: Indices,
         second: Indices,
         outlook: Outlook,
-        parts: Numbers | float = 1,
-        proved_blocks: Numbers | float = 1,
-    ) -> Numbers:
+        parts: Floats | float = 1,
+        proved_blocks: Floats | float = 1,
+    ) -> Floats:
         """Seconds until the second may follow the first.
 
         The two come closest in the first block or the last. So the headway is the faster train's
@@ -79,7 +76,7 @@ class AssumedHeadways:
         spacing_s = np.where(shared, spacing_s, np.where(has_speed, by_speed_s, plain_s))
         return spacing_s + np.maximum(run_s - next_run_s, 0)
 
-    def _interval_s(self, first: Indices, second: Indices) -> Numbers:
+    def _interval_s(self, first: Indices, second: Indices) -> Floats:
         """On a track of one direction: the faster train's approach and clearing, and the signals.
 
         The mean speed of a short or very slow run says little about its approach, so the distance
@@ -91,7 +88,7 @@ class AssumedHeadways:
         longest_s = max(capacity.headway_min, capacity.following_min) * 60
         return np.asarray(np.minimum(running_s + capacity.block_working_min * 60, longest_s))
 
-    def _blocks(self, runs: Indices, outlook: Outlook, proved: Numbers | float) -> Numbers:
+    def _blocks(self, runs: Indices, outlook: Outlook, proved: Floats | float) -> Floats:
         """A shared track is one block. Once it proves to have more, each point has a post."""
         km, capacity = self._km[runs], self._capacity
         on_shared = np.ones(len(runs))

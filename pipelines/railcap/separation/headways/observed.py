@@ -2,16 +2,13 @@
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from railcap.arrays import Floats, Indices
 from railcap.network.published import Calendars
 from railcap.separation.runs import runs_through_sections, with_ends
 from railcap.separation.tracks import assign_tracks
 from railcap.settings import CapacitySettings, NetworkSettings
 from railcap.tables.capacity import OBSERVED_GAPS
-
-Indices = NDArray[np.int64]
-Numbers = NDArray[np.float64]
 
 _ANY, _PASSING = "any", "inside"
 _KIND = pl.when(pattern="PP").then(pl.col("headway_class") + ", passing").otherwise("headway_class")
@@ -173,7 +170,7 @@ class ObservedGaps:
         following = observed_gaps.filter(reason="headway")
         blocks = following.group_by("section_id").agg(pl.col("blocks").max())
         # The fewest blocks that the section of each run can have.
-        self.blocks: Numbers = of_runs(blocks)["blocks"].fill_null(1).cast(pl.Float64).to_numpy()
+        self.blocks: Floats = of_runs(blocks)["blocks"].fill_null(1).cast(pl.Float64).to_numpy()
         # The fewest parts likewise. Places to meet matter only on a shared track.
         places = observed_gaps.filter(pl.col("parts") > 1).select("section_id", "reason", "parts")
         meeting, overtaking = (
@@ -181,7 +178,7 @@ class ObservedGaps:
             for reason in ("opposing", "overtaking")
         )
         shared = runs["both_directions"].to_numpy()
-        self.parts: Numbers = np.maximum(np.where(shared, meeting, 1), overtaking)
+        self.parts: Floats = np.maximum(np.where(shared, meeting, 1), overtaking)
         crossings = observed_gaps.filter(reason="opposing", parts=1)
         self._crossings = _bounds(of_runs(crossings, from_point="leaves_at"))
 
@@ -207,11 +204,11 @@ class ObservedGaps:
         # However vague its times, as those of a frequency, a gap that recurs is not all error.
         self._following = np.stack([np.maximum(least_s, seen_s / 2), seen_s])
 
-    def crossing(self, first: Indices) -> Numbers:
+    def crossing(self, first: Indices) -> Floats:
         """Two rows: the crossing interval seen where each run leaves, less its doubt and as is."""
         return self._crossings[:, first]
 
-    def following(self, first: Indices, second: Indices) -> Numbers:
+    def following(self, first: Indices, second: Indices) -> Floats:
         """Two rows likewise, of the gap where the two come closest. Infinite if none was seen."""
         wanted = (self._way[first] * self._size + self._kind[first]) * self._size
         wanted += self._kind[second]
@@ -219,7 +216,7 @@ class ObservedGaps:
         return self._following[:, np.where(self._numbers[row] == wanted, row, -1)]
 
 
-def _bounds(rows: pl.DataFrame) -> Numbers:
+def _bounds(rows: pl.DataFrame) -> Floats:
     gap_s = pl.col("gap_s").cast(pl.Float64)
     both = rows.select(least=gap_s - pl.col("uncertainty_s"), seen=gap_s)
     return np.asarray(both.fill_null(np.inf).to_numpy().T.clip(0), np.float64)

@@ -15,8 +15,6 @@ from railcap.delays.network.graph import EventGraph
 from railcap.delays.network.primary import day_luck
 from railcap.settings.delays import DelaySettings
 
-Floats = NDArray[np.float64]
-
 # The scatter is left alone in the last rounds, so that the means can settle.
 _ROUNDS, _SCATTER_ROUNDS = 8, 3
 # A round simulates about so many events, within these numbers of days.

@@ -2,13 +2,11 @@
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
+from railcap.arrays import Floats
 from railcap.delays.network.fit.parameters import TERMS, group
-
-Floats = NDArray[np.float64]
 
 # A group needs so many recorded pairs of train and place. With fewer, it is close to their history.
 _LEAST_EVENTS = 3

@@ -13,7 +13,7 @@ from matplotlib.textpath import text_to_path
 Spot = tuple[float, float]
 Align = Literal["left", "center", "right"]
 
-A3_WIDE, A4_WIDE, A4_TALL = (420.0, 297.0), (297.0, 210.0), (210.0, 297.0)
+A3_WIDE, A4_TALL = (420.0, 297.0), (210.0, 297.0)
 MM_PER_POINT = 25.4 / 72
 BLACK, GREY, PALE, SHADE = "#000000", "#666666", "#C8C8C8", "#EEF1F4"
 # Grids are brown, as on graph paper, so that no train is taken for one of their lines.

@@ -9,6 +9,7 @@ from railcap.reporting.shared import corridor, line_names
 from railcap.reporting.shared.corridor import Corridor
 from railcap.reporting.shared.language import Language
 from railcap.selection import Query
+from railcap.tables.columns import EXACT_LENGTHS
 
 # A study with more lines than this is a network, and nobody wants all of it in one file.
 MOST_LINES = 8
@@ -83,4 +84,4 @@ def kilometres(language: Language, way: Corridor, origin_km: float = 0) -> list[
 
 
 def has_rough_lengths(way: Corridor) -> bool:
-    return not way.links["length_source"].fill_null("assumed").is_in(["declared", "mapped"]).all()
+    return not way.links["length_source"].fill_null("assumed").is_in(EXACT_LENGTHS).all()

@@ -7,7 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from railcap.reporting.maps.layout import Floats
+from railcap.arrays import Floats
 from railcap.reporting.shared import charts, escape
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views.netgraph.graph import Leg, Line

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import plotly.graph_objects as go
 
-from railcap.reporting.maps.layout import Floats
+from railcap.arrays import Floats
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views.netgraph import graph
 from railcap.reporting.views.netgraph.canvas import LANE, WIDTH, Canvas

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from railcap.arrays import Floats
 from railcap.reporting.maps import layout
 from railcap.reporting.shared import line_names
 from railcap.reporting.shared.queries import query
@@ -141,7 +142,7 @@ def places(selection: Selection) -> pl.DataFrame:
     return selection.rows(_PLACES)
 
 
-def positions(selection: Selection, lengths: dict[Edge, float]) -> dict[str, layout.Floats]:
+def positions(selection: Selection, lengths: dict[Edge, float]) -> dict[str, Floats]:
     """A schematic with edges of about these lengths, turned to lie as the nodes really do."""
     names = sorted({end for ends in lengths for end in ends})
     links = pl.DataFrame(
