@@ -1,4 +1,6 @@
-"""Single track on which trains may not cross everywhere."""
+"""Stations where trains cannot cross, and the least change that makes a timetable fit."""
+
+import re
 
 import pytest
 
@@ -36,6 +38,21 @@ def test_a_loop_lets_trains_cross_where_there_was_one_platform(tmp_path, kind):
     conflicts, points = build(write_study(tmp_path, FILES | more), "conflicts", "points")
     assert rows(points, "platforms", point="B") == [(2,)]
     assert conflicts.is_empty()
+
+
+def test_the_least_change_needs_no_wait_or_connection_below_zero(tmp_path):
+    more = {
+        "network/points.csv": "point,kind\nA,station\nB,station\nC,station\n",
+        "planning/lines.csv": "line,route,period,return_minute,times\nS,A > C,60,none,8 | 7\n",
+        "planning/connections.csv": "point,from_line,to_line,min_minutes,max_minutes\n"
+        "A,:00,S,0,0\nC,S,:10,1,2\n",
+        "study.toml": "optimise.max_wait_min = 1",
+    }
+    with pytest.raises(railcap.InputError) as refused:
+        railcap.optimise(write_study(tmp_path, FILES | more))
+    # It comes at :15:30 at the soonest, so only the next hour's bus will do, at 70 - 2 = 68.
+    given = re.findall(r"by ([\d.]+) min", str(refused.value))
+    assert sum(map(float, given)) == 68 - 15.5 - 1
 
 
 def test_a_section_that_is_too_long_is_named_once(tmp_path):

@@ -14,11 +14,13 @@ from railcap.planning.optimiser.events import EventNetwork, Ints
 class Requirement:
     """What the planner asked for, such as a connection. One may be behind many rules.
 
-    To relax it is to widen the bounds of each of its rules, both ways, by the same ticks.
+    To relax it is to widen the bounds of each of its rules, both ways, by the same ticks. An
+    activity's lower bound gives no more than `most_below`, as no wait can be less than none.
     """
 
     name: str
     may_relax: bool = False
+    most_below: int | None = None
 
 
 @dataclass(frozen=True)

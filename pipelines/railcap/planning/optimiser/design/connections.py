@@ -11,7 +11,7 @@ import polars as pl
 from railcap.arithmetic import merge_spans
 from railcap.findings import Log
 from railcap.phrases import Phrase, phrase
-from railcap.planning.optimiser.design.model import CLOCK, Model, Need, need
+from railcap.planning.optimiser.design.model import CLOCK, Model, Need, need, ticks_down
 from railcap.planning.optimiser.design.pattern import HOUR
 from railcap.planning.optimiser.design.runs import Call, Run
 from railcap.planning.optimiser.design.services import TICK_S
@@ -48,7 +48,8 @@ def connect(
             code = "connection_left_out.fixed" if pairs else "connection_left_out.no_call"
             log.warning(code, point=row["point"], file=row["file"], row_number=row["row_number"])
         ends = {f"{end}_line": _named(row, end) for end in ("from", "to")}
-        serves = need("connection", phrase("optimise.need.connection", place=row["point"], **ends))
+        worded = phrase("optimise.need.connection", place=row["point"], **ends)
+        serves = need("connection", worded, most_below=ticks_down(row["min_minutes"] * 60))
         for arrivals, departures in movable:
             _bind(model, arrivals, departures, row, serves)
 

@@ -28,8 +28,10 @@ class Need(Requirement):
     worded: Phrase | None = field(default=None, compare=False)
 
 
-def need(kind: str, worded: Phrase, *, may_relax: bool = True) -> Need:
-    return Need(str(worded), may_relax, kind, worded)
+def need(
+    kind: str, worded: Phrase, *, may_relax: bool = True, most_below: int | None = None
+) -> Need:
+    return Need(str(worded), may_relax, most_below, kind, worded)
 
 
 class Activity(NamedTuple):

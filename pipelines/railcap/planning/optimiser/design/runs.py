@@ -113,7 +113,7 @@ def lay_run(
     shifts = service.earliest_s // TICK_S, service.latest_s // TICK_S
     if not service.takes_any_minute:
         model.bound(CLOCK, leg, *shifts, limit)
-    longest = need("wait", phrase("optimise.need.wait", line=service.line))
+    longest = need("wait", phrase("optimise.need.wait", line=service.line), most_below=0)
     calls = [typical[0]._replace(comes=leg, goes=leg)]
     for at, call in enumerate(typical[1:], 1):
         comes, key = leg, (number, call.point, sum(own.point == call.point for own in calls))

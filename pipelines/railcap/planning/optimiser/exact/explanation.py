@@ -101,15 +101,19 @@ def _least_relaxation(problem: Problem, requirements: list[Requirement]) -> dict
         own: model.cp.new_int_var(0, network.period, "") for own in requirements if own.may_relax
     }
 
-    def keep_within(ticks: Ticks, span: int, give: Ticks) -> None:
-        model.cp.add(model.remainder(ticks + give) <= span + 2 * give)
+    def keep_within(ticks: Ticks, span: int, give: Ticks, most_below: int | None = None) -> None:
+        below = give
+        if most_below is not None:
+            below = model.cp.new_int_var(0, most_below, "")
+            model.cp.add(below <= give)
+        model.cp.add(model.remainder(ticks + below) <= span + below + give)
 
     for own, label in problem.requirements.items():
         if label in gives:
             lower, upper = int(network.lower[own]), int(network.upper[own])
             gap = model.time(network.head[own]) - model.time(network.tail[own])
             slack = gap - lower % network.period
-            keep_within(slack, upper - lower, gives[label])
+            keep_within(slack, upper - lower, gives[label], label.most_below)
     for rule in _rules(problem):
         if rule.requirement is None or (give := gives.get(rule.requirement)) is None:
             continue
