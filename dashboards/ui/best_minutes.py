@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-import pandas as pd
+import polars as pl
 import streamlit as st
 
 import railcap
@@ -75,7 +75,7 @@ def _show_proposal(view: View, proposal: "Proposal") -> None:
 
 
 def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    st.dataframe(pd.DataFrame(rows, columns=list(headers)), width="content", hide_index=True)
+    st.dataframe(pl.DataFrame(rows, list(headers), orient="row"), width="content", hide_index=True)
 
 
 def _files(scenario: str, proposal: "Proposal", name: str, source: Source) -> Changes:

@@ -71,8 +71,8 @@ def in_running_order(calls: pl.DataFrame, log: Log) -> pl.DataFrame:
 def _keeps_running_order(calls: pl.DataFrame) -> bool:
     """A hop across time zones steps back by under an hour, and takes over one the other way."""
     step = pl.col("step")
-    hops = calls.drop_nulls("step").group_by("before", "stop")
-    hops = hops.agg(steps=pl.len(), back=(step < 0).sum(), least=step.min())
+    by_hop = calls.drop_nulls("step").group_by("before", "stop")
+    hops = by_hop.agg(steps=pl.len(), back=(step < 0).sum(), least=step.min())
     other_way = hops.select(before="stop", stop="before", returning="least")
     hops = hops.join(other_way, on=["before", "stop"], how="left")
     crosses = (pl.col("least") > -_ZONE_S) & (pl.col("returning") > _ZONE_S)

@@ -65,7 +65,9 @@ def tables(found: Comparison, language: Language) -> dict[str, pl.DataFrame]:
     frames = {
         "totals": totals(found),
         "sections": found.sections,
-        "punctuality": found.punctuality and punctuality_changes.table(found.punctuality, language),
+        "punctuality": punctuality_changes.table(found.punctuality, language)
+        if found.punctuality
+        else None,
         "stops": found.stops,
         "journeys": found.journeys,
         "passengers": found.passengers.relations if found.passengers else None,

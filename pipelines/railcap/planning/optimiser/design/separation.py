@@ -65,8 +65,8 @@ def keep_apart(
                 low, high = max(low, least), min(high, most)
             span = (low % every, low % every + high - low)
             # A section is one place, from whichever end it is named.
-            place = clash.interval is None, frozenset(clash.place.split("–"))
-            forbidden[*clash.legs, every, needs.setdefault(place, _need(clash))].add(span)
+            where = clash.interval is None, frozenset(clash.place.split("–"))
+            forbidden[*clash.legs, every, needs.setdefault(where, _need(clash))].add(span)
     return [
         activity
         for (head, tail, every, serves), spans in forbidden.items()

@@ -133,7 +133,7 @@ def _choose_set(arcs: Arcs, flow: Floats, slack: Ints, room: Scratch) -> int:
             last = np.random.randint(first, arcs.train_start[train + 1]) + 1
         ticks = np.random.geometric(0.6)
         shift = (ticks if np.random.random() < 0.5 else -ticks) % arcs.period
-    size: int = last - first
+    size = last - first
     for at in range(size):
         room.members[at] = nodes[first + at]
         room.is_member[nodes[first + at]] = True
@@ -144,7 +144,7 @@ def _choose_set(arcs: Arcs, flow: Floats, slack: Ints, room: Scratch) -> int:
             break
         room.members[size], room.is_member[node] = node, True
         size = _close(arcs, slack, room, size, size + 1, shift)
-    return size
+    return int(size)
 
 
 @compiled
