@@ -12,6 +12,7 @@ from pathlib import Path
 from unittest import mock
 
 import polars as pl
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import railcap
@@ -48,6 +49,8 @@ def measured(national: Path, small: Path) -> Iterator[Figure]:
 
 
 def _run(app: AppTest, result: Path) -> AppTest:
+    # Or a repeat would only time the answers that the dashboard has kept.
+    st.cache_resource.clear()
     with mock.patch.dict(os.environ, RAILCAP_RESULTS=str(result)):
         app.run()
     if faults := [fault.value for fault in (*app.exception, *app.error)]:

@@ -73,14 +73,8 @@ def show_answers(view: View) -> None:
                 links.to_page(page)
 
 
-@st.cache_resource(max_entries=8, show_spinner=False)
-def network(_view: View, path: str, written_ns: int, scenario: str) -> network_map.Network:
-    """Laid out once for each version of a result."""
-    return network_map.load(_view)
-
-
 def show_map(view: View) -> None:
-    language, path = view.language, view.result.path
+    language = view.language
     filled = [name for name, table in overview_map.LAYERS.items() if view.has(table)]
     layers = {name: language.text(f"overview.layer.{name}") for name in overview_map.LAYERS}
     places = {"": language.text("overview.everywhere")}
@@ -101,7 +95,7 @@ def show_map(view: View) -> None:
         parts.notice("overview.layer.empty" if layer in filled else f"overview.lacks.{layer}")
     figure = network_map.draw(
         language,
-        network(view, str(path), path.stat().st_mtime_ns, view.scenario),
+        view.kept("network", lambda: network_map.load(view)),
         values,
         overview_map.classes(view, language, layer) if values.height else None,
         details=columns[1:] if values.height else (),

@@ -48,7 +48,7 @@ def show(view: View) -> None:
         request = replace(request, like=name or None)
     request = with_pattern(view, request)
     try:
-        found = find_paths(view.result, request)
+        found = view.kept(request, lambda: find_paths(view.result, request))
     except InputError as error:
         parts.refusal("paths.cannot", error)
         return

@@ -4,7 +4,7 @@ from railcap.reporting.exports.request import Subject
 from railcap.reporting.shared import line_names
 from railcap.reporting.views import rotations, running
 from ui import downloads, parts, switch
-from ui.view import View
+from ui.view import View, current
 
 
 def show_times(view: View) -> None:
@@ -93,6 +93,11 @@ def show_costs(view: View) -> None:
         parts.table(authorities, "kilometres-by-authority")
 
 
-switch.show_one(
-    "running.view", {"times": show_times, "rotations": show_rotations, "costs": show_costs}
-)
+def show(view: View) -> None:
+    times, units = {"times": show_times}, {"rotations": show_rotations, "costs": show_costs}
+    # What the study has data for comes first.
+    has_only_units = view.has("fleet") and not view.has("running_times")
+    switch.show_one("running.view", units | times if has_only_units else times | units)
+
+
+show(current())

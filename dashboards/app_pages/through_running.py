@@ -59,6 +59,7 @@ def platforms(view: View) -> None:
     if not declared:
         parts.notice("through_running.platforms_needs")
         return
+    parts.say("through_running.platforms_intro")
     station = parts.choose("station", "through_running.station", {name: name for name in declared})
     settings, available = view.result.settings, declared[station]
     rules = settings.platforms

@@ -207,7 +207,7 @@ def list_edits(view: View, edits: list[Edit]) -> None:
     parts.heading("what_if.changes")
     for index, edit in enumerate(edits):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(what_if.describe(view.language, edit))
+            st.markdown(what_if.describe(view.language, edit, line_names.by_code(view)))
             st.button(
                 view.language.text("what_if.remove"),
                 key=f"what_if_remove_{index}",

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,7 @@ from railcap.findings import InputError
 from railcap.reporting.exports.formats import csv_bytes
 from railcap.reporting.shared import line_names
 from railcap.reporting.shared.language import Language
-from railcap.selection import Query
+from railcap.selection import Query, Selection
 from railcap.warehouse import open_result
 from ui import address
 from ui.view import View, current
@@ -93,8 +92,7 @@ def table(source: Query | pl.DataFrame, name: str, columns: Sequence[str] | None
     shown = list(columns or rows.columns)
     # A styler changes what is displayed only, so numbers still sort as numbers.
     styled = rows.select(shown).to_pandas().style
-    for column in shown:
-        styled.format(partial(language.cell, column), subset=[column], na_rep="–")
+    styled.format({column: partial(language.cell, column) for column in shown}, na_rep="–")
     if sources := [column for column in shown if column.endswith("_source")]:
         styled.map(lambda value: _DOUBTFUL_STYLE if value in _DOUBTFUL else "", subset=sources)
     first = shown[0]
@@ -149,5 +147,5 @@ def download(view: View, source: Query | pl.DataFrame, columns: Sequence[str]) -
     """Runs on the click, when the page's own connection is long closed."""
     if isinstance(source, Query):
         with open_result(view.result.path) as result:
-            source = replace(view, result=result).rows(source)
+            source = Selection(result, view.scenario, view.window).rows(source)
     return csv_bytes(view.language.with_phrases(source).select(columns), view.language.code)

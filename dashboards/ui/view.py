@@ -1,23 +1,50 @@
 """What a page is given: a result, a scenario, a window and a language."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Any, TypeVar
 
 import duckdb
+import polars as pl
 import streamlit as st
 
 from railcap.findings import InputError
 from railcap.reporting.shared import captions, escape
 from railcap.reporting.shared.language import Language
-from railcap.selection import Selection
+from railcap.selection import Query, Selection
 from railcap.warehouse import Result, open_result
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class View(Selection):
     language: Language
+
+    def kept(self, asked: object, work: Callable[[], T]) -> T:
+        """Every click draws the page again, so an answer is kept until the result is replaced.
+
+        `asked` must name all that the answer depends on, apart from the result and the scenario.
+        """
+        answer: T = _kept(repr((self._version, asked)), work)
+        return answer
+
+    def rows(self, query: Query, limit: int | None = None) -> pl.DataFrame:
+        window = self.window if "$window" in query.sql else None
+        return self.kept((query, limit, window), partial(super().rows, query, limit)).clone()
+
+    @cached_property
+    def _version(self) -> tuple[object, ...]:
+        path = self.result.path.resolve()
+        return path, path.stat().st_mtime_ns, self.result.published_at, self.scenario
+
+
+@st.cache_resource(max_entries=300, show_spinner=False)
+def _kept(key: str, _work: Callable[[], Any]) -> Any:
+    return _work()
 
 
 def current() -> View:

@@ -2,6 +2,7 @@
 
 import shutil
 
+import duckdb
 import polars as pl
 import pytest
 
@@ -44,3 +45,13 @@ def test_a_failed_later_run_is_warned_of_with_its_cause(example, tmp_path, monke
     app.run()
     assert app.warning[0].value.startswith("The latest run of this study failed.")
     assert app.text[0].value == "links.csv, row 4: **two** is no number"
+
+
+def test_a_replaced_result_is_not_answered_from_the_old_one(example, tmp_path, monkeypatch):
+    path = tmp_path / "study.duckdb"
+    monkeypatch.setenv("RAILCAP_RESULTS", str(path))
+    shutil.copy(example("praha-esko").path, path)
+    app = app_on("findings", lang="en")
+    with duckdb.connect(path) as connection:
+        connection.execute("update scenarios set date = '2031-02-03'")
+    assert "2031-02-03" in app.run().main.caption[0].value.replace("\\", "")

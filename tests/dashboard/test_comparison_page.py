@@ -27,7 +27,9 @@ def test_the_proposed_tracks_remove_the_conflicts(monkeypatch, example):
 
 def test_the_page_opens_from_the_existing_to_the_proposed(monkeypatch, example):
     app = visit(monkeypatch, [example("hradec-pardubice")])
-    assert app.markdown[0].value == "Before: **existing**. After: **proposed**."
+    assert app.markdown[0].value == (
+        "What gets better and what gets worse from **existing** (before) to **proposed** (after)."
+    )
     totals = app.dataframe[0].value.set_index("measure")
     assert totals.loc["conflicts", ["total_before", "total_after"]].tolist() == [36, 0]
     assert totals.loc["cost", "total_after"] == 3.4e9

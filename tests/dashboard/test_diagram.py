@@ -1,4 +1,5 @@
 import json
+import math
 from itertools import pairwise
 
 import polars as pl
@@ -71,10 +72,14 @@ def paths(chart, name, dashed=False):
     """The lines of one legend entry, each as its corners."""
     found = []
     for trace in chart.data:
-        if trace.name == name and trace.hovertext and (trace.line.dash != "solid") == dashed:
+        if (
+            trace.name == name
+            and trace.hovertext is not None
+            and (trace.line.dash != "solid") == dashed
+        ):
             found.append([])
             for x, y in zip(trace.x, trace.y, strict=True):
-                found.append([]) if x is None else found[-1].append((x, y))
+                found.append([]) if math.isnan(x) else found[-1].append((x, y))
     return found
 
 

@@ -21,8 +21,10 @@ def show(view: View) -> None:
     else:
         parts.notice("forecast.needs")
 
-    parts.heading("forecast.seats")
     outlook = view.rows(forecast.OUTLOOK)
+    if not series and outlook.is_empty() and not view.has("train_loads"):
+        return
+    parts.heading("forecast.seats")
     if outlook.is_empty():
         parts.notice("forecast.seats_needs")
     else:

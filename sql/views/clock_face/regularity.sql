@@ -11,7 +11,7 @@ departures as (
     select
         e.point as from_point,
         e.to_point,
-        coalesce(t.line, t.category, '?') as line,
+        coalesce(t.line, e.category, '?') as line,
         into_window(e.departure_s, w.start_s) as time_s
     from calls as e
     inner join trains as t on e.scenario = t.scenario and e.train_id = t.train_id

@@ -1,8 +1,10 @@
 select
     e.*,
-    coalesce(t.line, t.category, '?') as takt_line,
-    t.origin,
-    t.destination
+    -- As passengers know the train: without its empty runs from and to the depot.
+    coalesce(t.line, arg_min(e.category, e.seq) filter (where e.serves_passengers) over whole, '?')
+        as takt_line,
+    arg_min(e.point, e.seq) filter (where e.serves_passengers) over whole as origin,
+    arg_max(e.point, e.seq) filter (where e.serves_passengers) over whole as destination
 from train_events as e
 inner join trains as t on e.scenario = t.scenario and e.train_id = t.train_id
 where

@@ -40,6 +40,12 @@ def figure(language: Language, height: int) -> go.Figure:
     )
 
 
+def with_time_on_top(chart: go.Figure) -> go.Figure:
+    """For a chart that may be taller than the screen. The legend moves up out of the way."""
+    legend = {"yref": "container", "y": 1, "yanchor": "top"}
+    return chart.update_layout(xaxis_side="top", legend=legend, margin_t=60)
+
+
 def axis(language: Language, column: str) -> dict[str, Any]:
     """A value axis, titled as its column."""
     tickformat = ".0%" if language.cell(column, 0).endswith("%") else ",~f"
@@ -48,16 +54,13 @@ def axis(language: Language, column: str) -> dict[str, Any]:
 
 def hover(language: Language, rows: pl.DataFrame, name: str, columns: Sequence[str]) -> list[str]:
     """For each row, its name and then a line per column."""
-    return [
-        "<br>".join(
-            escape.chart(line)
-            for line in (
-                str(row[name]),
-                *(f"{language.label(c)}: {language.cell(c, row[c])}" for c in columns),
-            )
-        )
-        for row in rows.iter_rows(named=True)
-    ]
+    lines = [[escape.chart(str(value)) for value in rows[name]]]
+    for column in columns:
+        label, values = language.label(column), rows[column].to_list()
+        # Most values repeat, so each is worded once.
+        worded = {v: escape.chart(f"{label}: {language.cell(column, v)}") for v in set(values)}
+        lines.append([worded[value] for value in values])
+    return ["<br>".join(row) for row in zip(*lines, strict=True)]
 
 
 def marker(colours: str | Sequence[str], hatched: Sequence[bool]) -> dict[str, Any]:

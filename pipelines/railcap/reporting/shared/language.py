@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 import polars as pl
 from babel import Locale, dates, numbers
@@ -40,6 +40,14 @@ def _locale(code: str) -> Locale:
 @cache
 def _pattern(decimals: int) -> numbers.NumberPattern:
     return numbers.parse_pattern(f"#,##0.{'0' * decimals}".rstrip("."))
+
+
+# Tables and tooltips repeat their numbers, and Babel is slow to write each.
+@lru_cache(maxsize=20_000)
+def _written(value: float, decimals: int, code: str) -> str:
+    rounded = round_half_up(abs(value), decimals)
+    digits = _pattern(decimals).apply(Decimal(f"{rounded:.{decimals}f}"), _locale(code))
+    return f"{_MINUS}{digits}" if value < 0 and rounded else digits
 
 
 def _spelled_out(name: str) -> str:
@@ -145,9 +153,7 @@ class Language(Wording):
 
     def number(self, value: float, decimals: int = 0) -> str:
         """Rounded half up, as ratings are, so that 0.675 never reads 0.67 beside `overloaded`."""
-        rounded = round_half_up(abs(value), decimals)
-        digits = _pattern(decimals).apply(Decimal(f"{rounded:.{decimals}f}"), _locale(self.code))
-        return f"{_MINUS}{digits}" if value < 0 and rounded else digits
+        return _written(value, decimals, self.code)
 
     def percent(self, fraction: float, decimals: int = 0) -> str:
         sign: str = _locale(self.code).percent_formats[None].suffix[0]

@@ -11,6 +11,8 @@ from railcap.selection import Selection
 _CZPTT_RANGES = (
     (1, 7, "Ex"),  # long-distance
     (8, 31, "R"),
+    (32, 32, "Ex"),
+    (33, 33, "R"),
     (1001, 1099, "S"),  # Prague and Central Bohemia
     (1101, 1199, "R"),
     (3101, 3199, "S"),  # South Bohemia

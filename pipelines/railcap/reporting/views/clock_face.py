@@ -89,4 +89,4 @@ def node_chart(language: Language, changes: pl.DataFrame, minutes: Sequence[int]
         ticktext=[escape.chart(name) for name in lines],
         range=[len(lines) - 0.5, -0.5],
     )
-    return chart
+    return charts.with_time_on_top(chart)

@@ -8,6 +8,7 @@ from railcap.reporting.shared.queries import query
 from railcap.reporting.shared.ranges import has_range
 from railcap.reporting.views import delays, needs, occupancy, relations, stations
 from railcap.reporting.views.punctuality import answer as on_time
+from railcap.reporting.views.punctuality import passing_on
 from railcap.selection import Selection
 from railcap.tables.loads import PASSENGER_SOURCES
 
@@ -95,9 +96,13 @@ def underserved(selection: Selection, language: Language) -> list[Sentence]:
 def punctuality(selection: Selection, language: Language) -> list[Sentence]:
     if not selection.has("trains"):
         return [("overview.line.no_input", {})]
-    worst = selection.rows(delays.tracks(""), 1).to_dicts()
     said = on_time(selection, language)
-    said += [("overview.on_time.worst", _cells(language, row)) for row in worst]
+    # The same answer as the page opens with. Older results simulated each track by itself.
+    if places := selection.rows(passing_on(by_train=False), 1).to_dicts():
+        said.append(("overview.on_time.worst_place", places[0]))
+    else:
+        worst = selection.rows(delays.tracks(""), 1).to_dicts()
+        said += [("overview.on_time.worst", _cells(language, row)) for row in worst]
     return said or [("occupancy.no_trains", {})]
 
 

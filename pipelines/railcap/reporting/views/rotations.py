@@ -79,7 +79,7 @@ def plan_chart(language: Language, rows: pl.DataFrame) -> go.Figure:
         tickvals=ticks, ticktext=[format_time(tick) for tick in ticks], range=[start_s, end_s]
     )
     names = units.select(pl.concat_str("rotation", "vehicle", separator=" · ", ignore_nulls=True))
-    return chart.update_yaxes(
+    return charts.with_time_on_top(chart).update_yaxes(
         tickvals=list(range(units.height)),
         ticktext=[escape.chart(name) for name in names.to_series()],
         range=[units.height - 0.5, -0.5],

@@ -137,6 +137,6 @@ def platform_chart(
         names = dict(stays["track", "station_track"].iter_rows())
         labels = [escape.chart(own or language.text("stations.no_track")) for own in names.values()]
         chart.update_yaxes(tickvals=list(names), ticktext=labels, tickmode="array")
-    return chart.update_yaxes(
+    return charts.with_time_on_top(chart).update_yaxes(
         title=language.label("track"), range=[rows + 0.7, 0.4], dtick=1, showgrid=False
     )

@@ -105,13 +105,15 @@ def as_json(edits: Sequence[Edit]) -> str:
     return text if edits else ""
 
 
-def describe(language: Language, edit: Edit) -> str:
+def describe(language: Language, edit: Edit, line_names: Mapping[str, str]) -> str:
     """As Markdown. An edit that the page's forms do not make is shown by its keys."""
     plan, route = edit.plan, edit.plan.get("route")
     if edit.action == "add_track":
         return language.markdown("what_if.made.track", start=edit.start, end=edit.end)
     if edit.action == "skip_stops":
-        who = ", ".join([*edit.line, *edit.category, *edit.trains])
+        who = ", ".join(
+            [*(line_names.get(line, line) for line in edit.line), *edit.category, *edit.trains]
+        )
         who = who or language.text("what_if.all_trains")
         return language.markdown("what_if.made.skip", trains=who, stops=", ".join(edit.stops))
     if isinstance(route, list) and route:

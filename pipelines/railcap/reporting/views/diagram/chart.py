@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 import polars as pl
 
@@ -110,8 +111,10 @@ def _polylines(legs: pl.DataFrame) -> dict[str, Any]:
             place = f"{escape.chart(leg[f'{end}_point'])} {about}{format_time(time)}"
             corners.append((time, round(leg[f"{end}_km"], 3), f"{escape.chart(train)}<br>{place}"))
         last = (leg["train_id"], leg["to_km"], leg["until_s"])
-    x, y, text = zip(*corners[1:], strict=True)
-    return strokes([]) | {"x": x, "y": y, "hovertext": text, "hoverinfo": "text"}
+    times, kms, text = zip(*corners[1:], strict=True)
+    # Plotly checks and copies a list item by item, and an array at once.
+    x, y = np.array([times, kms], dtype=float)
+    return strokes([]) | {"x": x, "y": y, "hovertext": np.array(text), "hoverinfo": "text"}
 
 
 class _Numbers:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 import polars as pl
 
@@ -34,7 +35,7 @@ def px_per_km(corridor: Corridor) -> float:
 def strokes(lines: Iterable[Sequence[tuple[float, float]]]) -> dict[str, Any]:
     """Many lines as the data of one trace."""
     corners = [corner for line in lines for corner in (*line, (None, None))]
-    x, y = [x for x, _ in corners], [y for _, y in corners]
+    x, y = np.array(corners, dtype=float).reshape(-1, 2).T
     return {"x": x, "y": y, "mode": "lines", "hoverinfo": "skip", "showlegend": False}
 
 
