@@ -1,8 +1,11 @@
 """Opens the dashboard's pages without a browser."""
 
+import base64
+import json
 import os
 from unittest import mock
 
+import numpy as np
 from streamlit.testing.v1 import AppTest
 
 from railcap import bundled
@@ -48,3 +51,14 @@ def _value(group, label, lang):
         for key, entry in catalogue().items()
         if key.startswith(f"{group}.") and entry[lang] == label
     )
+
+
+def first_figure(app):
+    """The page's first chart as plain data. Plotly sends an array of numbers as bytes."""
+
+    def unpacked(value):
+        if "bdata" not in value:
+            return value
+        return np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"]).tolist()
+
+    return json.loads(app.get("plotly_chart")[0].proto.spec, object_hook=unpacked)

@@ -1,11 +1,10 @@
-import json
 import math
 from itertools import pairwise
 
 import polars as pl
 import pytest
 
-from page_support import app_on
+from page_support import app_on, first_figure
 from railcap.reporting.shared import corridor
 from railcap.reporting.shared.language import Language
 from railcap.reporting.views.diagram import compressed, sheet, traffic
@@ -178,13 +177,13 @@ def test_like_trains_compress_to_their_headway(view):
     assert row["line_occupancy"] == row["occupancy"] == pytest.approx(15 / 120)
     chart = compressed.compressed_chart(EN, view, way, row, traffic.legs(view, way), {})
     assert paths(chart, "Os") == [[(at(6, m), 0), (at(6, m + 10), 5)] for m in (0, 5, 10)]
-    assert chart.data[-3].x == (at(6, 15), at(6, 15))
+    assert list(chart.data[-3].x[:2]) == [at(6, 15), at(6, 15)]
 
 
 def test_the_page_lists_conflicts_and_keeps_its_choices_in_the_url(visit):
     app = visit(corridor="Main", layer="both", window="day", hours="06:00")
     assert app.dataframe[0].value["conflict_place"].tolist() == ["A – B"]
-    figure = json.loads(app.get("plotly_chart")[0].proto.spec)
+    figure = first_figure(app)
     assert figure["layout"]["xaxis"]["range"] == [at(6, 0), at(8, 0)]
     assert "after UIC 406" in app.subheader[1].value
     app.selectbox("corridor").set_value("*").run()
@@ -209,6 +208,6 @@ def test_one_late_train_is_followed(visit):
     assert late["train"].tolist() == ["11", "13"]
     assert late["greatest_delay_min"][0] == 30
     assert 0 < late["greatest_delay_min"][1] < 10
-    figure = json.loads(app.get("plotly_chart")[0].proto.spec)
+    figure = first_figure(app)
     drawn = next(own for own in figure["data"] if own.get("name") == "as it would run")
     assert drawn["x"][0] == at(6, 30)

@@ -1,10 +1,10 @@
 """The page of free paths, on a single track small enough to work out by hand."""
 
-import json
+import math
 
 import pytest
 
-from page_support import app_on
+from page_support import app_on, first_figure
 from support import run, timetable, write_study
 
 # Train 1 takes 10 min a section. Trains cross at B only. D and E are a railway of their own.
@@ -40,11 +40,11 @@ def visit(monkeypatch):
 def added(app):
     """The corners of each added path, as (seconds, km)."""
     paths = []
-    for trace in json.loads(app.get("plotly_chart")[0].proto.spec)["data"]:
+    for trace in first_figure(app)["data"]:
         if trace.get("name") == "added path" and "hovertext" in trace:
             paths.append([])
             for time, km in zip(trace["x"], trace["y"], strict=True):
-                paths.append([]) if time is None else paths[-1].append((time, km))
+                paths.append([]) if math.isnan(time) else paths[-1].append((time, km))
     return paths
 
 
