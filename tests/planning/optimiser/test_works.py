@@ -91,6 +91,13 @@ def test_the_cheapest_works_are_saved_with_the_proposal_and_its_frontier(tmp_pat
     assert Counter(found.code for found in again.findings)["work_already_built"] == 2
 
 
+@pytest.mark.validation
+def test_the_frontier_drops_a_loop_that_a_second_track_makes_needless(tmp_path):
+    works = HEADER + "Loop,30,add_loop,,,H,,,\nSecond track,100,add_track,A,B,,,,\n"
+    options = railcap.optimise(study_with(tmp_path, works)).frontier.options
+    assert [(own.works, own.cost) for own in options] == [(("Loop",), 30), (("Second track",), 100)]
+
+
 def test_if_all_the_works_are_too_few_the_section_is_named(tmp_path):
     with pytest.raises(InputError, match=r"A–B|B–A") as refused:
         railcap.optimise(study_with(tmp_path, HEADER + "Beyond,10,add_track,B,C,,,,\n"))

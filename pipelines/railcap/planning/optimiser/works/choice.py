@@ -5,6 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
 from railcap.findings import InputError
 from railcap.planning.optimiser.design.brief import Brief, Draft
@@ -21,6 +22,8 @@ from railcap.readers.planning.works import Work
 # The proposal itself gets so many times the time of any other set of works.
 _PROPOSAL_TURNS = 3
 _COMBINING_SHARE = 0.3
+# Of up to so many works, every set is tried.
+_FEW_WORKS = 4
 
 
 def propose_with_works(brief: Brief, effort: Effort, works: Sequence[Work]) -> Proposal:
@@ -116,6 +119,20 @@ class _Choice:
             self._try_in_time(cheapest.union(ranked[:count]))
         # Some works pay only together, such as two halves of a second track.
         self._try_in_time(frozenset(self._useful))
+        if len(self._useful) <= _FEW_WORKS:
+            self._try_the_rest(cheapest)
+
+    def _try_the_rest(self, cheapest: Chosen) -> None:
+        """A dear work, such as a second track, may make one of the cheapest set needless."""
+        sizes = range(1, len(self._useful))
+        sets = (frozenset(own) for size in sizes for own in combinations(self._useful, size))
+        least_cost = self._option(cheapest).cost
+        for cost, chosen in sorted((self._option(own).cost, sorted(own)) for own in sets):
+            found = [self._option(key) for key, own in self._tried.items() if own]
+            if cost > unbeaten(found)[-1].cost:
+                return
+            if cost >= least_cost:
+                self._try_in_time(frozenset(chosen))
 
     def frontier(self, cheapest: Chosen) -> Frontier:
         variants = [
