@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from railcap.findings import InputError, Log
+from railcap.findings import Finding, InputError, Log
 from railcap.names import Matcher
 from railcap.orchestration.changes import write_history
 from railcap.orchestration.steps import MAKER, in_order
@@ -20,7 +20,7 @@ from railcap.planning.optimiser.design.brief import Brief, Draft, Tables
 from railcap.planning.optimiser.design.minutes import Effort
 from railcap.planning.optimiser.design.proposal import Proposal, propose
 from railcap.planning.optimiser.works.choice import propose_with_works
-from railcap.readers.planning.works import Work, read_works
+from railcap.readers.planning.works import read_works
 from railcap.reporting.exports.frontier import save_frontier
 from railcap.reporting.exports.scenario import check_name, save_proposal
 from railcap.selection import Selection
@@ -34,7 +34,7 @@ Progress = Callable[[str, int, int], None]
 # What the optimiser reads, with all that these are built from.
 _READ = (
     *("settings", "scenarios", "line_plans", "connections", "trains", "conflicts", "fleet"),
-    *("demand_journeys", "section_occupancy"),
+    *("demand_journeys", "section_occupancy", "input_files"),
 )
 # The tables of so many drafts are kept.
 _KEPT_DRAFTS = 6
@@ -67,9 +67,13 @@ def optimise(
     base = base_scenario(study, scenario)
     if save is not None:
         check_name(study, save)
-    works = _works(study)
-    with _built(study, base, told) as result:
+    log = Log(skip_invalid=study.settings.skip_invalid)
+    works = read_works(study, log)
+    if log.errors:
+        raise InputError(log.errors)
+    with _built(study, base, told, log) as result:
         brief = brief_of(result, base.name, free)
+        brief.log.findings += filter(_bears_on_proposal, log.findings)
         proposal = propose_with_works(brief, effort, works) if works else propose(brief, effort)
     if save is not None:
         save_proposal(study, base, proposal.draft, save)
@@ -100,12 +104,9 @@ def brief_of(
     return Brief(cache(Rerun(result, name, []).published), judge, settings)
 
 
-def _works(study: Study) -> list[Work]:
-    log = Log(skip_invalid=study.settings.skip_invalid)
-    works = read_works(study, log)
-    if log.errors:
-        raise InputError(log.errors)
-    return works
+def _bears_on_proposal(found: Finding) -> bool:
+    """Such as a connection that is left out. The crossings as they were no longer matter."""
+    return found.severity == "warning" and found.code != "crossing_not_placed"
 
 
 def base_scenario(study: Study, name: str | None) -> Scenario:
@@ -126,7 +127,7 @@ def base_scenario(study: Study, name: str | None) -> Scenario:
 
 
 @contextmanager
-def _built(study: Study, scenario: Scenario, progress: Progress) -> Iterator[Result]:
+def _built(study: Study, scenario: Scenario, progress: Progress, log: Log) -> Iterator[Result]:
     """A temporary result with one scenario, and just the tables that the optimiser needs."""
     steps = in_order([MAKER[name] for name in _READ])
     with tempfile.TemporaryDirectory(prefix="railcap-", ignore_cleanup_errors=True) as folder:
@@ -135,6 +136,7 @@ def _built(study: Study, scenario: Scenario, progress: Progress) -> Iterator[Res
             builder = workspace.builder
             builder.on_step = lambda name: progress(name, len(builder.outcomes), len(steps))
             builder.build(steps)
+            log.findings += builder.findings()
             write_history(builder.warehouse, target, keeps_changes=False)
             built = [table for step in steps for table in step.outputs]
             builder.warehouse.publish([*built, TABLES["run"], TABLES["changes"]], target)

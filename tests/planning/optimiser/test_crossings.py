@@ -55,6 +55,16 @@ def test_the_least_change_needs_no_wait_or_connection_below_zero(tmp_path):
     assert sum(map(float, given)) == 68 - 15.5 - 1
 
 
+def test_a_proposal_warns_of_what_it_did_not_read(tmp_path):
+    more = {
+        "network/points.csv": "point,kind\nA,station\nB,halt\nC,station\n",
+        "planning/connections.csv": "point,from_line,to_line,max_minutes\nC,S9,:30,5\n",
+        "planning/wroks.csv": "work\n",
+    }
+    found = railcap.optimise(write_study(tmp_path, FILES | more)).findings
+    assert sorted(own.code for own in found) == ["connection_left_out", "file_not_read"]
+
+
 def test_a_section_that_is_too_long_is_named_once(tmp_path):
     more = {
         "network/points.csv": "point,kind\nA,station\nB,halt\nC,station\n",
