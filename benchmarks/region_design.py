@@ -55,7 +55,7 @@ def _compare(result: railcap.Result) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
-    parser.add_argument("--seconds", type=float, default=180)
+    parser.add_argument("--seconds", type=float, default=240)
     asked = parser.parse_args()
     folder = asked.folder or Path(tempfile.mkdtemp(prefix="railcap-region-"))
     study = Inputs(folder, 1).national_study()
