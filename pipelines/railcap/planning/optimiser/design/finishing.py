@@ -48,6 +48,9 @@ def finished(found: Found, effort: Effort) -> Found:
         is_sound = polished.conflicts.is_empty() and not overload(brief, polished.tables)
         if is_sound and not _is_worse(polished, found):
             return polished
+    # A published timetable is rather left as it is than given a new conflict.
+    still = formulation.times_of([own.present for own in formulation.movable.services])
+    may_stay = brief.is_published and formulation.problem.allows(still)
     best = found
     for _ in range(_MOST_REPAIRS):
         if found.conflicts.is_empty() or effort.was_interrupted:
@@ -59,6 +62,8 @@ def finished(found: Found, effort: Effort) -> Found:
         except InputError:
             break
         best = min(best, found, key=lambda own: own.conflicts.height)
+    if may_stay and best.conflicts.height:
+        return min(best, replace(found, times=still), key=lambda own: own.conflicts.height)
     return best
 
 
