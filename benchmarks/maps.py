@@ -13,7 +13,7 @@ from benchmarks.measure import Figure, call, compare
 from benchmarks.steps import read_national
 from railcap.findings import Log
 from railcap.network.mapping.links import Maps, map_links
-from railcap.readers.infrastructure.layers import read_infrastructure
+from railcap.readers.infrastructure.maps import read_infrastructure
 from railcap.study import open_study
 from railcap.tables.register import REGISTER_POINTS, REGISTER_SECTIONS
 

@@ -10,7 +10,7 @@ import pytest
 
 from gtfs_support import feed, write
 from railcap.network.published import Calendars
-from railcap.network.track_odds import spread
+from railcap.network.tracks.odds import spread
 from support import build, clock, rows, timetable, write_study
 
 RANGE = ("tracks", "tracks_low", "tracks_high", "tracks_source")

@@ -19,8 +19,9 @@ from railcap.readers.demand import (
     train_counts,
 )
 from railcap.readers.files.archive import open_archive
-from railcap.readers.infrastructure import layers, layers_facts
-from railcap.readers.infrastructure.layers_files import read_layers
+from railcap.readers.infrastructure import maps
+from railcap.readers.infrastructure.layers import facts
+from railcap.readers.infrastructure.layers.files import read_layers
 from railcap.readers.infrastructure.network_files import POINTS
 from railcap.readers.infrastructure.sr70 import SR70
 from railcap.readers.layouts import LAYOUTS
@@ -52,7 +53,7 @@ _COUNTS = "demand/counts-{name}"
 ROLES = {
     "timetable": Role(TIMETABLE, "timetables/{name}"),
     "map": Role(
-        layers_facts.LAYOUT,
+        facts.LAYOUT,
         "network/infrastructure-{name}",
         ("tracks", "max_speed_kmh", "electrified"),
     ),
@@ -122,7 +123,7 @@ class Recognised:
         layout, optional = ROLES[role].layout, ROLES[role].optional
         found: Mapping[str, object]
         if role == "map":
-            found = layers_facts.find_columns(self.attributes, _DEFAULTS)
+            found = facts.find_columns(self.attributes, _DEFAULTS)
             headings = [heading for heading in self.attributes if heading not in found.values()]
         elif (role != self.role or self.is_guess) and (header := _header_as(layout, self.grids)):
             found = header.found
@@ -165,7 +166,7 @@ def recognise(file: InputFile) -> Recognised:
 
 
 def _as_map(file: InputFile) -> Recognised | None:
-    if (name := layers.format_of(file).name) != "layer":
+    if (name := maps.format_of(file).name) != "layer":
         return Recognised(file, "map", name)
     if not (found := list(read_layers(file))):
         return None

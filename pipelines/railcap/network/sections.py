@@ -11,7 +11,7 @@ from railcap.findings import Log
 from railcap.network.graph import chains
 from railcap.network.passing_places import passing_places
 from railcap.network.published import Published
-from railcap.network.track_counts import TrackCount, infer_tracks, length_km, mapped_tracks
+from railcap.network.tracks.counts import TrackCount, infer_tracks, length_km, mapped_tracks
 from railcap.settings import NetworkSettings
 from railcap.tables import Row
 from railcap.tables.columns import SOURCES

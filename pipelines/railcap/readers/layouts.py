@@ -6,7 +6,6 @@ from railcap.readers.demand import census, forecast, section_counts, station_cou
 from railcap.readers.infrastructure import (
     background,
     intervals,
-    layers_facts,
     measurements,
     network_files,
     signals,
@@ -16,6 +15,7 @@ from railcap.readers.infrastructure import (
     track_numbers,
     vehicles,
 )
+from railcap.readers.infrastructure.layers import facts as layer_facts
 from railcap.readers.planning import clock_face, connections, line_plans, through_running, works
 from railcap.readers.timetables.layout import TIMETABLE
 from railcap.settings import Settings
@@ -54,7 +54,7 @@ LAYOUTS = (
     speeds.SPEEDS,
     signals.SIGNALS,
     track_numbers.TRACK_NUMBERS,
-    layers_facts.LAYOUT,
+    layer_facts.LAYOUT,
     background.BACKGROUND,
     ACTUALS,
 )

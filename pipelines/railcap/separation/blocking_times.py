@@ -7,7 +7,7 @@ import polars as pl
 
 from railcap.names import Matcher
 from railcap.running.trajectories import Trajectories
-from railcap.separation.blocks import LINK_KM
+from railcap.separation.mapped_signals import LINK_KM
 from railcap.settings.signalling import SignallingSettings
 from railcap.tables.signals import BLOCKING_TIMES
 

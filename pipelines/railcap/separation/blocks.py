@@ -9,8 +9,7 @@ import polars as pl
 from railcap.findings import Log
 from railcap.network.points import match_columns
 from railcap.phrases import phrase
-from railcap.separation.mapped_signals import LINK_KM as LINK_KM
-from railcap.separation.mapped_signals import Signal, along_sections, usable
+from railcap.separation.mapped_signals import LINK_KM, Signal, along_sections, usable
 from railcap.settings.openstreetmap import OpenStreetMapSettings
 from railcap.settings.signalling import SignallingSettings
 from railcap.tables import Row

@@ -10,7 +10,7 @@ import shapely
 import support
 from map_support import layer, line
 from railcap.findings import Log
-from railcap.readers.infrastructure.layers import read_infrastructure
+from railcap.readers.infrastructure.maps import read_infrastructure
 from railcap.study import open_study
 
 ENDS = [(14, 50), (14.1, 50.1)]

@@ -8,7 +8,8 @@ import polars as pl
 
 from railcap.clock import DAY_S
 from railcap.demand.assignment.kernel import Graph
-from railcap.network.geometry import EARTH_KM, air_km, unit_vectors
+from railcap.mercator import EARTH_KM
+from railcap.network.geometry import air_km, unit_vectors
 from railcap.settings import DemandSettings
 
 

@@ -15,7 +15,8 @@ from railcap.demand.relations.places import PlaceIndex
 from railcap.demand.relations.reach import rides, service_groups
 from railcap.demand.relations.station_names import PlacesByName, distance_km
 from railcap.findings import Log
-from railcap.network.geometry import EARTH_KM, unit_vectors
+from railcap.mercator import EARTH_KM
+from railcap.network.geometry import unit_vectors
 from railcap.settings import DemandSettings
 from railcap.tables import Row
 from railcap.tables.relations import PLACE_STATIONS, SERVICE_REACH

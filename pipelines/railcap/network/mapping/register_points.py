@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from railcap import names
+from railcap.mercator import EARTH_KM
 from railcap.names import Matcher
-from railcap.network.geometry import EARTH_KM, air_km, unit_vectors
+from railcap.network.geometry import air_km, unit_vectors
 from railcap.tables import Row
 from railcap.tables.declared import DECLARED_LINKS, DECLARED_POINTS
 from railcap.tables.network import NAMED_POINTS

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from railcap.arrays import Floats, Indices
-from railcap.network.geometry import EARTH_KM, unit_vectors
+from railcap.mercator import EARTH_KM
+from railcap.network.geometry import unit_vectors
 from railcap.network.mapping.lines import Lines
 from railcap.settings.mapping import MappingSettings
 

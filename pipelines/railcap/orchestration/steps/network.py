@@ -8,7 +8,7 @@ from railcap.network.routing import run_links
 from railcap.orchestration.step import python, sql
 from railcap.planning.scenarios.build import build_scenario, name_network
 from railcap.readers.actuals.reader import read_actuals
-from railcap.readers.infrastructure.layers import read_infrastructure
+from railcap.readers.infrastructure.maps import read_infrastructure
 from railcap.readers.infrastructure.network_files import read_links, read_points
 from railcap.readers.infrastructure.rinf import read_registers
 from railcap.readers.timetables.reader import read_timetables

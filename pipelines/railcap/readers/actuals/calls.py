@@ -76,7 +76,8 @@ def _keeps_running_order(calls: pl.DataFrame) -> bool:
     other_way = hops.select(before="stop", stop="before", returning="least")
     hops = hops.join(other_way, on=["before", "stop"], how="left")
     crosses = (pl.col("least") > -_ZONE_S) & (pl.col("returning") > _ZONE_S)
-    return hops.remove(crosses)["back"].sum() <= (1 - _ORDERED_SHARE) * hops["steps"].sum()
+    back, steps = int(hops.remove(crosses)["back"].sum()), int(hops["steps"].sum())
+    return back <= (1 - _ORDERED_SHARE) * steps
 
 
 def without_strays(calls: pl.DataFrame, is_stray: pl.Expr, variant: str, log: Log) -> pl.DataFrame:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from railcap.findings import Log
-from railcap.readers.infrastructure.layers_facts import ELECTRIFIED, YES_OR_NO
+from railcap.readers.infrastructure.layers.facts import ELECTRIFIED, YES_OR_NO
 from railcap.readers.infrastructure.overrides import read_with_overrides
 from railcap.readers.infrastructure.sr70 import SR70, read_sr70
 from railcap.readers.tabular.columns import FROM, POINT_HEADERS, POSITION, SPEED, TO

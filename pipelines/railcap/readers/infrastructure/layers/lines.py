@@ -7,8 +7,8 @@ import polars as pl
 import shapely
 
 from railcap.findings import InputError, Log
-from railcap.readers.infrastructure.layers_facts import LAYOUT, find_columns, read_fact
-from railcap.readers.infrastructure.layers_files import Layer, Vertices, read_layers
+from railcap.readers.infrastructure.layers.facts import LAYOUT, find_columns, read_fact
+from railcap.readers.infrastructure.layers.files import Layer, Vertices, read_layers
 from railcap.readers.tabular.headers import fold
 from railcap.settings import Settings
 from railcap.study import InputFile

@@ -37,7 +37,7 @@ def _may_be_layer(head: bytes) -> bool:
 
 
 def _read_layer(file: InputFile, settings: Settings, log: Log) -> tuple[pl.DataFrame, pl.DataFrame]:
-    from railcap.readers.infrastructure.layers_lines import read_lines
+    from railcap.readers.infrastructure.layers.lines import read_lines
 
     return read_lines(file, settings, log), INFRASTRUCTURE_SIGNALS.empty()
 

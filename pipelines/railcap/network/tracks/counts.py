@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import polars as pl
 
 from railcap.clock import format_time
-from railcap.network import evidence, track_odds
+from railcap.network import evidence
 from railcap.network.graph import chains
 from railcap.network.published import Published
 from railcap.network.routing import both_ways
-from railcap.network.track_signs import read_signs
+from railcap.network.tracks import odds
+from railcap.network.tracks.signs import read_signs
 from railcap.phrases import Phrase, phrase
 from railcap.settings.network import TrackInference
 from railcap.tables import Row
@@ -112,21 +113,21 @@ def _judge(
             is_double=recurs & ~is_lone,
         )
     )
-    ties = track_odds.ties(runs)
+    ties = odds.ties(runs)
 
     def spread(open_odds: pl.Expr) -> pl.Series:
         own = (
             pl.when(pl.col("mapped") > 1)
-            .then(track_odds.CERTAIN)
+            .then(odds.CERTAIN)
             .when(pl.col("mapped") == 1)
-            .then(-track_odds.CERTAIN)
+            .then(-odds.CERTAIN)
             .otherwise(open_odds)
         )
-        return pl.Series(track_odds.spread(judged.select(own).to_series().to_numpy(), ties))
+        return pl.Series(odds.spread(judged.select(own).to_series().to_numpy(), ties))
 
     return judged.with_columns(
-        odds=spread(track_odds.sign_odds() + track_odds.prior_odds(rules)),
-        shown_odds=spread(track_odds.sign_odds()),
+        odds=spread(odds.sign_odds() + odds.prior_odds(rules)),
+        shown_odds=spread(odds.sign_odds()),
     )
 
 
@@ -148,17 +149,17 @@ def _dense(runs: pl.DataFrame) -> set[int]:
 def _learnt(
     signs: Row, today: Row, is_dense: bool, lists_loops: bool, rules: TrackInference
 ) -> TrackCount:
-    odds, sure = signs["odds"], math.log(rules.confidence / (1 - rules.confidence))
+    log_odds, sure = signs["odds"], math.log(rules.confidence / (1 - rules.confidence))
     may_hide_loop = (signs["length_km"] or 0) > rules.loop_spacing_km
     plain = _is_plainly_single(signs, rules)
     proved = 2 if signs["is_double"] else 1
     # Where trains never overlap, the meetings on either side may be in loops.
-    is_sure = odds > (sure if signs["near_meetings"] else 2 * sure)
-    tracks, low = (2 if odds > 0 else proved), (2 if is_sure else proved)
+    is_sure = log_odds > (sure if signs["near_meetings"] else 2 * sure)
+    tracks, low = (2 if log_odds > 0 else proved), (2 if is_sure else proved)
     if not lists_loops and _loops_would_do(signs, rules):
         low = 1
     # That a line is quiet and slow does not rule out a second track: the trains must show it.
-    is_shown = odds < -sure and signs["shown_odds"] < -sure / 2
+    is_shown = log_odds < -sure and signs["shown_odds"] < -sure / 2
     # A few trains that keep their minutes may cross at one station of a double track by chance.
     is_shown |= plain and signs["shown_odds"] < 0
     is_single = tracks == 1 and not signs["timed_meeting_days"] and is_shown

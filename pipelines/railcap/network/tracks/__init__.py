@@ -1,0 +1,1 @@
+"""Infers the number of tracks from what published trains do."""

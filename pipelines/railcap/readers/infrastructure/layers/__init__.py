@@ -1,0 +1,1 @@
+"""Map layers: GeoJSON, GeoPackage and shapefile."""
