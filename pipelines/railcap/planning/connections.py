@@ -12,8 +12,10 @@ from railcap.study import Study
 from railcap.tables import Row
 from railcap.tables.connections import CONNECTIONS
 
-# Such as `12`, `:12`, `xx:12` or `bus 12`.
-_MINUTE = re.compile(r"(?:[^\W\d]+\s+)?(?:[x*]*:)?([0-5]?\d(?:[.,]\d+)?)", re.IGNORECASE)
+# Such as `12`, `xx.12`, `bus 12` or `ferry :12`. `S 12` is more likely a misspelt line.
+_MINUTE = re.compile(
+    r"(?:(?:.*\D)?:|(?:.+ )?[x*]+\.|\w*bus[ @]*)?([0-5]?\d(?:[.,]\d+)?)", re.IGNORECASE
+)
 
 
 def match_connections(

@@ -163,6 +163,23 @@ def test_a_train_stops_where_it_would_pass_if_nothing_else_fits(tmp_path):
 
 
 @slow
+def test_a_minute_is_read_in_its_usual_forms_but_an_unknown_line_is_none(tmp_path):
+    cells = ["1", "xx.02", "Bus 3", "bus:04", "autobus 340 :05", "bus@6", "S 7", "R8", "6:09"]
+    plan, asked = ["S1,A > B,60,0,30,6:00-9:00,10"], [f"A,{cell},S1,2,4" for cell in cells]
+    connections = build(study(tmp_path, "A-B 2", plan, connections=asked), "connections")
+    assert connections["from_minute"].to_list() == [1, 2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(("buffer_min", "minute"), [(10, 30), pytest.param(0, 27, marks=slow)])
+def test_buffers_are_widened_as_near_the_old_minute_as_can_be(tmp_path, buffer_min, minute):
+    fixed = [
+        f"{hour}{at} Os: A {hour}:{at}0, B {hour}:{at + 1}0" for hour in (6, 7) for at in (0, 2, 4)
+    ]
+    plan, settings = ["S,A > B,60,27,none,6:00-8:00,10"], f"optimise.buffer_min = {buffer_min}"
+    found = railcap.optimise(study(tmp_path, "A-B 2", plan, settings, trains=fixed))
+    assert leaves(found) == {("S", "A"): minute}
+
+
 def test_a_platform_is_not_given_twice(tmp_path):
     plan = ["S1,A > H,60,0,15,6:00-9:00,10", "S2,B > H,60,0,15,6:00-9:00,10"]
     folder = study(tmp_path, "A-H 2, B-H 2", plan)
