@@ -19,7 +19,8 @@ from ui.view import View
 if TYPE_CHECKING:
     from railcap.planning.optimiser.design.proposal import Proposal
 
-SECONDS = (10, 60, 300)
+# With 0 the search ends by itself.
+SECONDS = (0, 60, 300)
 _FOUND = "best_minutes"
 
 
@@ -34,7 +35,13 @@ def show(view: View) -> None:
             key="best_free",
             placeholder=text("what_if.best.as_settings"),
         )
-        seconds = st.selectbox(text("what_if.best.seconds"), SECONDS, key="best_seconds", width=160)
+        seconds = st.selectbox(
+            text("what_if.best.seconds"),
+            SECONDS,
+            format_func=lambda own: str(own or text("what_if.best.no_limit")),
+            key="best_seconds",
+            width=160,
+        )
         is_asked = st.button(text("what_if.best.find"), key="best_find")
     asked = (view.result.path, view.result.path.stat().st_mtime_ns, view.scenario, free)
     if is_asked:
@@ -53,7 +60,7 @@ def _search(view: View, free: Sequence[str], seconds: int) -> "Proposal | None":
 
     try:
         return railcap.optimise(
-            view.result, view.scenario, free=free or None, seconds=seconds, progress=advance
+            view.result, view.scenario, free=free or None, seconds=seconds or None, progress=advance
         )
     except InputError as error:
         parts.refusal("what_if.best.cannot", error)

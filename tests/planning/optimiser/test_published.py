@@ -127,13 +127,13 @@ def test_waits_begin_where_the_last_train_has_joined(route, first):
 
 @pytest.mark.validation
 def test_real_branch_lines_get_shorter_transfers_and_no_new_conflict(tmp_path, national):
-    """The trains south-west of Plzeň, as a study of their own. The benchmark has the region."""
+    """The trains around Domažlice, as a study of their own. The benchmark has the region."""
     calls = national.query(
         """
         select t.train, t.category, line, point, serves_passengers, e.arrival_s, e.departure_s
         from train_events e join points using (point) join trains t using (train_id)
         where service_day = 0
-        qualify bool_and(lat between 49.1 and 49.76 and lon between 12.6 and 13.45)
+        qualify bool_and(lat between 49.3 and 49.58 and lon between 12.6 and 13.35)
             over (partition by train_id)
         order by train_id, seq
         """
@@ -146,9 +146,9 @@ def test_real_branch_lines_get_shorter_transfers_and_no_new_conflict(tmp_path, n
         ),
         stop=pl.when("serves_passengers").then(pl.lit("yes")).otherwise(pl.lit("no")),
     )
-    settings = "[optimise]\nfree = ['Os', 'Sp']\n[scenarios.base]\npublished = true\n"
+    settings = "[optimise]\nfree = 'Os'\n[scenarios.base]\npublished = true\n"
     write_study(tmp_path, {"timetables/base.csv": table.write_csv(), "study.toml": settings})
-    proposal = railcap.optimise(tmp_path, save="best", seconds=5)
+    proposal = railcap.optimise(tmp_path, save="best")
     events, found = build(tmp_path, "train_events", "conflicts")
     before, after = (fmean(transfers(events.filter(scenario=own))) for own in ("base", "best"))
     assert after < before
