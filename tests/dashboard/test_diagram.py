@@ -172,12 +172,12 @@ def test_extra_paths_are_highlighted_and_may_skip_points(view):
 def test_like_trains_compress_to_their_headway(view):
     way = corridor.of_line(view, "Apart")
     row = view.one(compressed.figures("Apart"))
-    # Three trains in 120 min, each 4 min in a block of 2 km and 1 min to follow.
-    assert (row["compressed_min"], row["limiting_section"]) == (15, "X → Y")
-    assert row["line_occupancy"] == row["occupancy"] == pytest.approx(15 / 120)
+    # Three trains in 120 min, each 4 min in a block of 2 km, 2.5 min over 1.25 km, and 0.5 min.
+    assert (row["compressed_min"], row["limiting_section"]) == (21, "X → Y")
+    assert row["line_occupancy"] == row["occupancy"] == pytest.approx(21 / 120)
     chart = compressed.compressed_chart(EN, view, way, row, traffic.legs(view, way), {})
-    assert paths(chart, "Os") == [[(at(6, m), 0), (at(6, m + 10), 5)] for m in (0, 5, 10)]
-    assert list(chart.data[-3].x[:2]) == [at(6, 15), at(6, 15)]
+    assert paths(chart, "Os") == [[(at(6, m), 0), (at(6, m + 10), 5)] for m in (0, 7, 14)]
+    assert list(chart.data[-3].x[:2]) == [at(6, 21), at(6, 21)]
 
 
 def test_the_page_lists_conflicts_and_keeps_its_choices_in_the_url(visit):
