@@ -124,11 +124,16 @@ class Study:
             file for own in self.scenarios for file in (*own.timetables, *(own.line_plans or ()))
         ]
 
+    def _given_files(self) -> list[InputFile]:
+        points = [self.points_file] if self.points_file else []
+        return [*self.named_files(), *points, *self.infrastructure_files]
+
+    def has_urls(self) -> bool:
+        return any(file.url for file in self._given_files())
+
     def all_files(self) -> list[InputFile]:
         """Everything that a run may read."""
-        files = self.named_files()
-        files += [self.points_file] if self.points_file else []
-        files += self.infrastructure_files
+        files = self._given_files()
         if self.folder:
             folders = {name for scenario in self.scenarios for name in scenario.network_folders}
             for name in sorted({*folders, "demand", "planning", ACTUALS_FOLDER}):

@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from threading import Lock
 from typing import Any, Self, get_args
 
 import duckdb
@@ -79,6 +80,8 @@ class Warehouse:
         # The tables that DuckDB has not been shown since they were written.
         self._hidden: set[str] = set()
         self._draft: _Draft | None = None
+        # Steps may run side by side, and a connection takes one query at a time.
+        self._querying = Lock()
         self._opened = ExitStack()
 
     def __enter__(self) -> Self:
@@ -97,10 +100,11 @@ class Warehouse:
         return database
 
     def query(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
-        for name in [name for name in self._hidden if name in sql]:
-            self._hidden.remove(name)
-            _register(self._database, name, self._frames[name])
-        return _frame(self._database, sql, parameters)
+        with self._querying:
+            for name in [name for name in self._hidden.copy() if name in sql]:
+                self._hidden.remove(name)
+                _register(self._database, name, self.read(name))
+            return _frame(self._database, sql, parameters)
 
     def read(self, name: str, scenario: str | None = None) -> pl.DataFrame:
         """A table; or, if it has scenarios and one is named, just the rows of that."""

@@ -1,31 +1,21 @@
 """Runs steps and their checks. Dagster's assets, what-if and the tests all go through here."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict
 
 import polars as pl
 
 from railcap.findings import Finding, InputError, Log, PipelineError
 from railcap.orchestration import checks, reads
-from railcap.orchestration.checks import Check
+from railcap.orchestration.ahead import Ahead
+from railcap.orchestration.checks import Outcome
 from railcap.orchestration.reuse import Cache
 from railcap.orchestration.step import Step
-from railcap.orchestration.steps import GATE, LAST, in_order
+from railcap.orchestration.steps import DOWNLOAD, GATE, LAST, in_order
 from railcap.study import Study
 from railcap.tables.history import STEP_FINDINGS
 from railcap.warehouse import Warehouse
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What a step found, and the checks that ran. After one fails, the rest do not."""
-
-    findings: list[Finding]
-    checks: list[Check]
-
-    @property
-    def problems(self) -> str:
-        return "\n".join(check.problems for check in self.checks if check.problems)
 
 
 class Builder:
@@ -40,12 +30,27 @@ class Builder:
     ) -> None:
         self.study, self.warehouse, self.cache, self.on_step = study, warehouse, cache, on_step
         self.outcomes: dict[str, Outcome] = {}
+        self._ahead: Ahead | None = None
+
+    @contextmanager
+    def working_ahead(self, steps: Iterable[Step]) -> Iterator[None]:
+        """Meanwhile other threads work on these steps. Each still counts only once it is run."""
+        # The first two read the outcomes so far, and Ctrl+C could not stop a download in a thread.
+        in_turn = {GATE.name, LAST.name, *([DOWNLOAD.name] if self.study.has_urls() else [])}
+        early = [step for step in steps if step.name not in in_turn]
+        with closing(Ahead(early, self._attempt)) as self._ahead:
+            try:
+                yield
+            finally:
+                self._ahead = None
 
     def run_step(self, step: Step) -> Outcome:
         """Run a step whose inputs are in the warehouse, and its checks, unless that is done."""
         if step.name not in self.outcomes:
             self.on_step(step.name)
-            self.outcomes[step.name] = self._reused(step) or self._computed(step)
+            self.outcomes[step.name] = (
+                self._ahead.outcome(step) if self._ahead else self._attempt(step)
+            )
         return self.outcomes[step.name]
 
     def build(self, steps: Iterable[Step]) -> None:
@@ -68,6 +73,9 @@ class Builder:
     def errors(self) -> list[Finding]:
         every = (found for own in self.outcomes.values() for found in own.findings)
         return _sorted(found for found in every if found.severity == "error")
+
+    def _attempt(self, step: Step) -> Outcome:
+        return self._reused(step) or self._computed(step)
 
     def _reused(self, step: Step) -> Outcome | None:
         """Only tables that have passed their checks are kept, so these need none again."""

@@ -25,6 +25,18 @@ class Check:
     problems: str = ""
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """What a step found, and the checks that ran. After one fails, the rest do not."""
+
+    findings: list[Finding]
+    checks: list[Check]
+
+    @property
+    def problems(self) -> str:
+        return "\n".join(check.problems for check in self.checks if check.problems)
+
+
 def stops_on_errors(step: Step) -> bool:
     """Input steps go on after an error, and leave it to the last of them to stop the run."""
     return step is GATE or (step.stage != "input" and "log" in step.parameters)

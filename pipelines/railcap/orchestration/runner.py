@@ -43,7 +43,8 @@ def run(
     on_step = _counting(progress, len(STEPS) + 1)
     with open_workspace(study, target, fresh=fresh, on_step=on_step) as workspace:
         workspace.builder.warehouse.start_draft(TABLES.values())
-        _execute("study", workspace)
+        with workspace.builder.working_ahead(STEPS):
+            _execute("study", workspace)
     return target
 
 
@@ -66,7 +67,7 @@ def check(
         tempfile.TemporaryDirectory() as folder,
         open_workspace(study, Path(folder) / "unused", fresh=True, on_step=on_step) as workspace,
     ):
-        with suppress(InputError):
+        with suppress(InputError), workspace.builder.working_ahead(assets.CHECKED):
             _execute("check", workspace)
         return workspace.builder.findings()
 

@@ -94,9 +94,7 @@ class Table:
 
     def _keeps_rules(self, frame: pl.DataFrame) -> bool:
         try:
-            # Of Polars' engines, this one starts a query soonest.
-            with pl.Config(engine_affinity="in-memory"):
-                self._rules_in_one_check.validate(frame)
+            self._rules_in_one_check.validate(frame)
         except SchemaError:
             return False
         return True
@@ -108,9 +106,12 @@ class Table:
         if self.key:
             rules.append(pl.struct(self.key).n_unique() == pl.len())
         are_kept = pl.all_horizontal(True, *rules)
-        return pa.DataFrameSchema(
-            checks=pa.Check(lambda data: data.lazyframe.select(are_kept).collect().item())
-        )
+
+        def check(data: pa.PolarsData) -> bool:
+            # Of Polars' engines, this one starts a query soonest.
+            return bool(data.lazyframe.select(are_kept).collect(engine="in-memory").item())
+
+        return pa.DataFrameSchema(checks=pa.Check(check))
 
     def empty(self) -> pl.DataFrame:
         return self._empty.clone()
