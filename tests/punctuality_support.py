@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 from types import SimpleNamespace
 
+from railcap.delays.network.arrays import FOREVER_S, NEAR
 from railcap.delays.network.railway import Railway
-from railcap.delays.network.records import FOREVER_S, NEAR
 from railcap.study import open_study
 from support import build
 

@@ -10,9 +10,9 @@ from polars.testing import assert_frame_equal
 import random_railways
 from punctuality_support import PlainDay, railway_of
 from railcap.delays.network import days
+from railcap.delays.network.arrays import INTERVAL
 from railcap.delays.network.graph import build_graph
 from railcap.delays.network.punctuality import simulate_network
-from railcap.delays.network.records import INTERVAL
 from railcap.delays.network.tracks import list_runs
 from railcap.tables import TABLES
 from support import write_study

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from railcap.delays.network.arrays import CONNECTION, NONE
 from railcap.delays.network.railway import Railway
-from railcap.delays.network.records import CONNECTION, NONE
 from railcap.delays.network.waits import as_waits
 from railcap.tables import Row
 

@@ -6,11 +6,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from railcap.delays.network.connections import connection_waits, list_changes
-from railcap.delays.network.events import list_events
-from railcap.delays.network.primary import with_primary_delays
-from railcap.delays.network.railway import Railway
-from railcap.delays.network.records import (
+from railcap.delays.network.arrays import (
     EVENT,
     FOREVER_S,
     NONE,
@@ -20,6 +16,10 @@ from railcap.delays.network.records import (
     Records,
     to_records,
 )
+from railcap.delays.network.connections import connection_waits, list_changes
+from railcap.delays.network.events import list_events
+from railcap.delays.network.primary import with_primary_delays
+from railcap.delays.network.railway import Railway
 from railcap.delays.network.stations import interval_waits, list_stays
 from railcap.delays.network.tracks import kept_order, list_runs, run_records
 from railcap.delays.network.waits import couplings, turnarounds

@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railcap.compiling import compiled
-from railcap.delays.network.heap import entry, pop, push
-from railcap.delays.network.records import (
+from railcap.delays.network.arrays import (
     FOREVER_S,
     HEADWAY,
     NEAR,
@@ -23,6 +22,7 @@ from railcap.delays.network.records import (
     Arrays,
     Records,
 )
+from railcap.delays.network.heap import entry, pop, push
 
 Numbers = NDArray[np.int32]
 # An event's delay so far, the event that imposes it if any, and the cause.

@@ -5,9 +5,9 @@ from functools import cache
 
 import polars as pl
 
+from railcap.delays.network.arrays import INTERVAL, NONE
 from railcap.delays.network.events import CALL
 from railcap.delays.network.railway import Railway
-from railcap.delays.network.records import INTERVAL, NONE
 from railcap.delays.network.tracks import way
 from railcap.delays.network.waits import as_waits
 from railcap.separation import Intervals, Movement, Visit, interval_between, station_intervals

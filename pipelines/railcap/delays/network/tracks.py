@@ -9,9 +9,9 @@ import numpy as np
 import polars as pl
 
 from railcap.arrays import Indices
+from railcap.delays.network.arrays import NEAR, NONE, OPPOSING, RUN, Records, to_records
 from railcap.delays.network.events import CALL
 from railcap.delays.network.railway import Railway
-from railcap.delays.network.records import NEAR, NONE, OPPOSING, RUN, Records, to_records
 from railcap.delays.network.waits import as_waits
 from railcap.separation import Separation
 from railcap.separation.stations.layout import platform_counts

@@ -3,8 +3,8 @@
 import polars as pl
 
 from railcap.clock import DAY_S
+from railcap.delays.network.arrays import COUPLED, FOREVER_S, TURNAROUND, WAIT
 from railcap.delays.network.railway import Railway
-from railcap.delays.network.records import COUPLED, FOREVER_S, TURNAROUND, WAIT
 from railcap.rotations.rules import Rules
 
 # Even a train without a unit leaves in the end, so no circle of waits can stop the day.
