@@ -21,6 +21,7 @@ from railcap.planning.optimiser.design.minutes import Effort
 from railcap.planning.optimiser.design.proposal import Proposal, propose
 from railcap.planning.optimiser.works.choice import propose_with_works
 from railcap.readers.planning.works import read_works
+from railcap.readers.study_tables import warn_of_unread_files
 from railcap.reporting.exports.frontier import save_frontier
 from railcap.reporting.exports.scenario import check_name, save_proposal
 from railcap.selection import Selection
@@ -34,7 +35,7 @@ Progress = Callable[[str, int, int], None]
 # What the optimiser reads, with all that these are built from.
 _READ = (
     *("settings", "scenarios", "line_plans", "connections", "trains", "conflicts", "fleet"),
-    *("demand_journeys", "section_occupancy", "input_files"),
+    *("demand_journeys", "section_occupancy"),
 )
 # The tables of so many drafts are kept.
 _KEPT_DRAFTS = 6
@@ -68,12 +69,13 @@ def optimise(
     if save is not None:
         check_name(study, save)
     log = Log(skip_invalid=study.settings.skip_invalid)
+    warn_of_unread_files(study, log)
     works = read_works(study, log)
     if log.errors:
         raise InputError(log.errors)
     with _built(study, base, told, log) as result:
         brief = brief_of(result, base.name, free)
-        brief.log.findings += filter(_bears_on_proposal, log.findings)
+        brief.log.findings += log.findings
         proposal = propose_with_works(brief, effort, works) if works else propose(brief, effort)
     if save is not None:
         save_proposal(study, base, proposal.draft, save)
@@ -105,8 +107,9 @@ def brief_of(
 
 
 def _bears_on_proposal(found: Finding) -> bool:
-    """Such as a connection that is left out. The crossings as they were no longer matter."""
-    return found.severity == "warning" and found.code != "crossing_not_placed"
+    """The old crossings no longer matter, and other scenarios' files only seem to be unread."""
+    is_moot = found.code in ("crossing_not_placed", "file_not_read")
+    return found.severity == "warning" and not is_moot
 
 
 def base_scenario(study: Study, name: str | None) -> Scenario:
@@ -136,7 +139,7 @@ def _built(study: Study, scenario: Scenario, progress: Progress, log: Log) -> It
             builder = workspace.builder
             builder.on_step = lambda name: progress(name, len(builder.outcomes), len(steps))
             builder.build(steps)
-            log.findings += builder.findings()
+            log.findings += filter(_bears_on_proposal, builder.findings())
             write_history(builder.warehouse, target, keeps_changes=False)
             built = [table for step in steps for table in step.outputs]
             builder.warehouse.publish([*built, TABLES["run"], TABLES["changes"]], target)

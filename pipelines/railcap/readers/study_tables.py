@@ -72,7 +72,7 @@ def read_settings(study: Study) -> tuple[pl.DataFrame, pl.DataFrame]:
 def list_input_files(study: Study, log: Log) -> pl.DataFrame:
     """Every input with its size and hash, and findings for what no reader will use."""
     check_column_settings(study.settings, log)
-    _warn_of_unread_files(study, log)
+    warn_of_unread_files(study, log)
     rows = []
     for file in study.all_files():
         size, digest = content_hash(file.path)
@@ -90,7 +90,7 @@ def content_hash(path: Path) -> tuple[int, str]:
     return sum(part[1] for part in parts), hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def _warn_of_unread_files(study: Study, log: Log) -> None:
+def warn_of_unread_files(study: Study, log: Log) -> None:
     if study.folder is None:
         return
     networks = {name for scenario in study.scenarios for name in scenario.network_folders}

@@ -60,19 +60,23 @@ def test_a_proposal_warns_of_what_it_did_not_read(tmp_path):
         "network/points.csv": "point,kind\nA,station\nB,halt\nC,station\n",
         "planning/connections.csv": "point,from_line,to_line,max_minutes\nC,S9,:30,5\n",
         "planning/wroks.csv": "work\n",
+        "planning/other.csv": FILES["planning/lines.csv"],
+        "study.toml": "[scenarios.one]\n[scenarios.other]\nlines = 'planning/other.csv'",
     }
     found = railcap.optimise(write_study(tmp_path, FILES | more)).findings
     assert sorted(own.code for own in found) == ["connection_left_out", "file_not_read"]
 
 
-def test_a_section_that_is_too_long_is_named_once(tmp_path):
+@pytest.mark.parametrize("settings", ["", "optimise.max_shift_min = 0"])
+def test_a_section_that_is_too_long_is_named_once(tmp_path, settings):
     more = {
+        "study.toml": settings,
         "network/points.csv": "point,kind\nA,station\nB,halt\nC,station\n",
-        "planning/lines.csv": "line,route,period,hours,times\nS,A > C,15,6:00-9:00,10 | 10\n",
+        "planning/lines.csv": "line,route,period,return_minute,times\nS,A > C,15,7.5,10 | 10\n",
     }
     with pytest.raises(railcap.InputError) as refused:
         railcap.optimise(write_study(tmp_path, FILES | more))
     # Two trains of 20.5 + 1 minutes must share 15.
     cure = str(refused.value).split("would do: ")[1]
-    assert cure.startswith("shorten the separation of trains in A–C by 14 min")
+    assert "shorten the separation of trains in A–C by 14 min" in cure
     assert cure.count("shorten") == 1

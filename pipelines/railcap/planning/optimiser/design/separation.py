@@ -56,7 +56,7 @@ def keep_apart(
         for low, high in _too_close(clash, published):
             if low > high or low > most or high < least:
                 continue
-            if least == most == 0:
+            if least == most == 0 and one.run is other.run:
                 # A service in its own way: all that counts is by how much.
                 high = min(high, -low)
                 low = -high
