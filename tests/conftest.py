@@ -9,11 +9,11 @@ import pytest
 from filelock import FileLock
 
 import railcap
+import support
 from railcap import bundled
 from railcap.cli import main
 from railcap.findings import Log
 from step_memory import StepMemory
-from support import publish
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -48,8 +48,10 @@ def pytest_runtest_makereport():
 
 @pytest.fixture(autouse=True)
 def step_memory(request):
-    with mock.patch.object(StepMemory, "is_on", "monkeypatch" not in request.fixturenames):
-        yield
+    """A test that patches the product remembers nothing: the same input may give other tables."""
+    support.memory = None if "monkeypatch" in request.fixturenames else StepMemory
+    yield
+    support.memory = StepMemory
 
 
 @pytest.fixture(scope="session")
@@ -83,7 +85,7 @@ def built_once(tmp_path_factory):
 @pytest.fixture(scope="session")
 def example(built_once):
     """Gives the result of an example study."""
-    return cache(lambda name: built_once(name, bundled.folder("data_raw") / name, publish))
+    return cache(lambda name: built_once(name, bundled.folder("data_raw") / name, support.publish))
 
 
 @pytest.fixture
@@ -110,5 +112,5 @@ def national(shared, built_once):
 def found():
     """The findings of what a test builds, by code."""
     log = Log()
-    with mock.patch("support.Log", return_value=log):
+    with mock.patch.object(support, "Log", return_value=log):
         yield lambda code: [finding for finding in log.findings if finding.code == code]

@@ -13,9 +13,6 @@ _KEPT = defaultdict(list)
 class StepMemory:
     """A builder's cache, shared within the process. The steps of the `asked` tables always run."""
 
-    # Off while a test patches the product, as the same input may then give other tables.
-    is_on = True
-
     def __init__(self, study, asked):
         self._study, self._asked = study, set(asked)
         self._hashes, self._states = {}, {}

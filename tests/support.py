@@ -17,7 +17,9 @@ from railcap.orchestration.workspace import open_workspace
 from railcap.study import Study, open_study
 from railcap.tables import TABLES
 from railcap.warehouse import Warehouse
-from step_memory import StepMemory
+
+# The kind of cache for `build` and `quick_result`. Tests have one; benchmarks must not.
+memory = None
 
 
 def few_quick(values, quick):
@@ -70,7 +72,7 @@ def _built(source, tables, folder):
 
     study = source if isinstance(source, Study) else open_study(Path(source))
     with Warehouse(Path(folder)) as warehouse:
-        builder = Builder(study, warehouse, StepMemory(study, tables) if StepMemory.is_on else None)
+        builder = Builder(study, warehouse, memory and memory(study, tables))
         for name in sorted(tables, key=lambda name: name == "findings"):
             make(name)
         yield warehouse, made.values()
