@@ -74,3 +74,15 @@ def test_records_without_a_train_are_told_and_still_count(tmp_path, records, mes
         findings = result.table("findings").filter(code="actuals_unmatched", severity="warning")
         assert message in findings["message"].item()
         assert rows(result.table("observed_totals"), "arrivals", grouped_by="network") == [(4,)]
+
+
+def test_records_without_origins_are_grouped_by_the_timetables_ends(tmp_path):
+    files = {
+        "timetables/a.csv": timetable(
+            "1 Os: A 6:00, B 6:10, C 6:20", "2 Os: C 7:00, B 7:10, A 7:20"
+        ),
+        "actuals/a.csv": "date,train,point,arrival_delay\n"
+        + "".join(f"2025-09-18,{row}\n" for row in ("1,B,0", "1,C,2", "2,B,4", "2,A,6")),
+    }
+    totals = build(write_study(tmp_path, files), "observed_totals")
+    assert rows(totals, "name", "mean_delay_min", grouped_by="line") == [("A – C", 3)]

@@ -69,13 +69,15 @@ def _group_name(grouping: str) -> pl.Expr:
 
 
 def _lines(calls: pl.DataFrame, trains: pl.DataFrame) -> pl.DataFrame:
-    """Each train's `usual_line`: the timetable's, or else the ends between which it mostly runs."""
+    """A train's `usual_line` is its line or its ends in the timetable, or else as recorded."""
     ends = calls.group_by("date", "train").agg(one=pl.first("point"), other=pl.last("point"))
     name = pl.format(
         "{} – {}", pl.min_horizontal("one", "other"), pl.max_horizontal("one", "other")
     )
     numbers = timetable_numbers(calls["train"], trains["train"])
-    lines = dict(trains.drop_nulls("line").sort("train_id").select("train", "line").iter_rows())
+    listed = trains.select("train", "line", one="origin", other="destination")
+    listed = listed.sort(pl.col("line").is_not_null(), "line", "one", "other")
+    lines = dict(listed.select("train", pl.coalesce("line", name)).iter_rows())
     planned = {train: lines[number] for train, number in numbers.items() if number in lines}
     return (
         ends.group_by("train")
