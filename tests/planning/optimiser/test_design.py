@@ -12,6 +12,7 @@ from railcap import InputError, bundled
 from railcap.phrases import Phrase
 from railcap.planning.optimiser.design import minutes
 from railcap.reporting.shared.language import Language
+from railcap.reporting.views.comparison import headlines
 from railcap.study import open_study
 from single_track import seeded_study
 from support import build, quick_result, rows, timetable, write_study
@@ -108,8 +109,13 @@ def test_passenger_time_is_that_of_trying_everything_and_that_which_compare_show
     assert found.after.passenger_min == pytest.approx(best)
     assert found.gap < 1e-4
     result = quick_result(folder, *COMPARED)
-    shown = railcap.compare((result, "base"), (result, "best")).totals["passenger_min"]
-    assert shown == (found.before.passenger_min, found.after.passenger_min)
+    compared = railcap.compare((result, "base"), (result, "best"))
+    assert compared.totals["passenger_min"] == (
+        found.before.passenger_min,
+        found.after.passenger_min,
+    )
+    said = dict(headlines(compared, Language()))["comparison.says.passenger_min"]
+    assert said["passenger_min_after"] == f"{best:,.1f}"
     assert (folder / "study.toml").read_text().startswith(settings)
 
 

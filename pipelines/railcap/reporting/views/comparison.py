@@ -131,6 +131,9 @@ def headlines(found: Comparison, language: Language) -> list[Sentence]:
             said.append(("journey", figures("journey") | routes | {"window": window}))
         if routes["gained"] or routes["lost"]:
             said.append(("routes", dict(routes)))
+        elif is_known("passenger_min"):
+            # The total is over routed commuters, so it compares only if they are the same.
+            said.append(("passenger_min", figures("passenger_min")))
     said += _passengers(found, language)
     said += _stops(found.stops, language)
     if is_known("train_km"):
