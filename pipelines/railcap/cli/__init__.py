@@ -32,6 +32,8 @@ def main() -> None:
     # The libraries create a million lasting objects, which the collector need not keep visiting.
     gc.set_threshold(5_000_000)
     atexit.register(gc.freeze)
+    # After each call into Polars, a step waits this long for any thread that is busy in Python.
+    sys.setswitchinterval(0.0005)
     # No matrix here is large enough for threads, which would only spin as they start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

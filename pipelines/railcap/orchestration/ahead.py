@@ -14,7 +14,10 @@ _MOST_AT_ONCE = 2
 
 
 class Ahead:
-    """Starts each of `steps` once all that it waits for is built and has passed its checks."""
+    """Starts each of `steps` once all that it waits for is built and has passed its checks.
+
+    Of those that are ready, the first listed goes first.
+    """
 
     def __init__(self, steps: Iterable[Step], attempt: Callable[[Step], Outcome]) -> None:
         self._attempt = attempt
@@ -22,7 +25,8 @@ class Ahead:
         self._started: dict[str, Future[Outcome]] = {}
         self._built: set[str] = set()
         self._lock = Lock()
-        self._pool = ThreadPoolExecutor(min(cores(), _MOST_AT_ONCE))
+        self._free = min(cores(), _MOST_AT_ONCE)
+        self._pool = ThreadPoolExecutor(self._free)
         self._start_what_is_ready()
 
     def outcome(self, step: Step) -> Outcome:
@@ -36,7 +40,7 @@ class Ahead:
         """Start no more, and wait for those that are running."""
         with self._lock:
             self._waiting.clear()
-        self._pool.shutdown(cancel_futures=True)
+        self._pool.shutdown()
 
     def _run(self, step: Step) -> Outcome:
         outcome = self._attempt(step)
@@ -44,10 +48,18 @@ class Ahead:
             self._start_what_is_ready(table.name for table in step.outputs)
         return outcome
 
-    def _start_what_is_ready(self, built: Iterable[str] = ()) -> None:
+    def _run_in_pool(self, step: Step) -> Outcome:
+        try:
+            return self._run(step)
+        finally:
+            self._start_what_is_ready(freed=1)
+
+    def _start_what_is_ready(self, built: Iterable[str] = (), freed: int = 0) -> None:
         with self._lock:
             self._built.update(built)
+            self._free += freed
             for step, awaited in list(self._waiting.values()):
-                if awaited <= self._built:
+                if self._free and awaited <= self._built:
+                    self._free -= 1
                     del self._waiting[step.name]
-                    self._started[step.name] = self._pool.submit(self._run, step)
+                    self._started[step.name] = self._pool.submit(self._run_in_pool, step)

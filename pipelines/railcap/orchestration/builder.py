@@ -31,12 +31,14 @@ class Builder:
         self.study, self.warehouse, self.cache, self.on_step = study, warehouse, cache, on_step
         self.outcomes: dict[str, Outcome] = {}
         self._ahead: Ahead | None = None
+        # Includes those of steps that have been worked on ahead, and are not yet in `outcomes`.
+        self._input_errors: list[Finding] = []
 
     @contextmanager
     def working_ahead(self, steps: Iterable[Step]) -> Iterator[None]:
         """Meanwhile other threads work on these steps. Each still counts only once it is run."""
-        # The first two read the outcomes so far, and Ctrl+C could not stop a download in a thread.
-        in_turn = {GATE.name, LAST.name, *([DOWNLOAD.name] if self.study.has_urls() else [])}
+        # The last step reads the outcomes, and Ctrl+C could not stop a download in another thread.
+        in_turn = {LAST.name, DOWNLOAD.name} if self.study.has_urls() else {LAST.name}
         early = [step for step in steps if step.name not in in_turn]
         with closing(Ahead(early, self._attempt)) as self._ahead:
             try:
@@ -75,7 +77,10 @@ class Builder:
         return _sorted(found for found in every if found.severity == "error")
 
     def _attempt(self, step: Step) -> Outcome:
-        return self._reused(step) or self._computed(step)
+        outcome = self._reused(step) or self._computed(step)
+        if step.stage == "input":
+            self._input_errors.extend([own for own in outcome.findings if own.severity == "error"])
+        return outcome
 
     def _reused(self, step: Step) -> Outcome | None:
         """Only tables that have passed their checks are kept, so these need none again."""
@@ -93,7 +98,7 @@ class Builder:
         findings = list(dict.fromkeys(log.findings))
         done = []
         if checks.stops_on_errors(step):
-            errors = [*self.errors(), *log.errors] if step is GATE else log.errors
+            errors = [*_sorted(self._input_errors), *log.errors] if step is GATE else log.errors
             done.append(checks.no_input_errors(step, errors))
         done += map(checks.fits_declaration, step.outputs, frames)
         if not Outcome(findings, done).problems:

@@ -23,6 +23,8 @@ ZIP_HEADS = (b"PK\x03\x04", b"PK\x05\x06")
 GZIP_HEAD = b"\x1f\x8b"
 _SYSTEM_FILES = ("__macosx", "thumbs.db", "desktop.ini")
 _CHUNK = 1 << 20
+# A zip up to this size is read at once, which saves several system calls for each member.
+_HELD_BYTES = 64 << 20
 # zipfile raises RuntimeError for a password or an unknown compression, ValueError for a bad offset.
 _READ_ERRORS = (
     zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError,
@@ -110,7 +112,9 @@ def open_archive(file: InputFile) -> Iterator[list[Member]]:
                 with opener() as stream:
                     is_zip = stream.read(4) in ZIP_HEADS
                 if is_zip:
-                    found = _in_zip(found[0], stack.enter_context(opener()), stack, 1)
+                    is_small = found[0].size <= _HELD_BYTES
+                    whole = io.BytesIO(file.path.read_bytes()) if is_small else opener()
+                    found = _in_zip(found[0], stack.enter_context(whole), stack, 1)
         yield sorted(found, key=lambda member: member.name)
 
 

@@ -111,11 +111,17 @@ def _as_utf8(contents: Sequence[bytes]) -> pl.Series:
 
 
 def _field(text: pl.Expr, tag: str) -> pl.Expr:
-    return text.str.extract(f"<{tag}>([^<]+)").str.strip_chars()
+    # A whole match is found faster than a group in it.
+    return _after(text.str.extract(f"<{tag}>[^<]+", 0), f"<{tag}>")
 
 
 def _parameter(text: pl.Expr, name: str) -> pl.Expr:
-    return text.str.extract(rf"<Name>{name}</Name>\s*<Value>([^<]+)").str.strip_chars()
+    found = text.str.extract(rf"<Name>{name}</Name>\s*<Value>[^<]+", 0)
+    return _after(_after(found, f"<Name>{name}</Name>"), "<Value>")
+
+
+def _after(text: pl.Expr, start: str) -> pl.Expr:
+    return text.str.strip_prefix(start).str.strip_chars()
 
 
 def _is_set(text: pl.Expr, name: str) -> pl.Expr:
