@@ -6,6 +6,8 @@ import pytest
 from railcap import bundled
 from support import build, rows
 
+pytestmark = pytest.mark.validation
+
 HUB = "Plzeň hl. n."
 TABLES = ("trains", "train_events", "running_times", "conflicts")
 

@@ -7,7 +7,7 @@ from page_support import app_on
 from railcap.reporting.maps import desire_lines
 from railcap.reporting.shared import matrix
 from railcap.reporting.shared.language import LANGUAGES, Language, catalogue
-from support import run, write_study
+from support import few_quick, run, write_study
 
 VIEWS = [
     (page, key.rsplit(".", 1)[1])
@@ -78,7 +78,7 @@ def traces(app, index=0):
     return json.loads(app.get("plotly_chart")[index].proto.spec)["data"]
 
 
-@pytest.mark.parametrize("lang", LANGUAGES)
+@pytest.mark.parametrize("lang", few_quick(LANGUAGES, 1))
 @pytest.mark.parametrize(("page", "show"), VIEWS)
 def test_every_view_has_one_described_table_and_keeps_names_text(visit, page, show, lang):
     app = visit(page, show, lang=lang)

@@ -8,16 +8,13 @@ from railcap.reporting.shared.language import Language, catalogue
 from support import few_quick
 
 EXAMPLES = sorted(path.parent.name for path in bundled.folder("data_raw").glob("*/study.toml"))
-# The fullest study, and one without a timetable.
-QUICK = ["hradec-pardubice", "praha-esko"]
+FULLEST = "hradec-pardubice"
 
 
 # Other quick tests open every page in English.
 @pytest.mark.parametrize("lang", few_quick(["cs", "en"], 1))
 @pytest.mark.parametrize("page", PAGES)
-@pytest.mark.parametrize(
-    "study", few_quick(dict.fromkeys([*QUICK, *EXAMPLES, "national"]), len(QUICK))
-)
+@pytest.mark.parametrize("study", few_quick(dict.fromkeys([FULLEST, *EXAMPLES, "national"]), 1))
 def test_a_page_opens_with_its_title_and_labelled_columns(
     request, monkeypatch, example, study, page, lang
 ):

@@ -105,8 +105,15 @@ def test_runs_of_no_time_are_joined_to_their_neighbours(small):
     ("edit", "kept", "more_km"),
     [
         (NEW_TRAIN, 1, 9),
-        ({"action": "add_track", "from": "A", "to": "h"}, 1, 0),
-        ({"action": "skip_stops", "trains": "1", "stops": "h"}, 2, 0),
+        pytest.param(
+            {"action": "add_track", "from": "A", "to": "h"}, 1, 0, marks=pytest.mark.validation
+        ),
+        pytest.param(
+            {"action": "skip_stops", "trains": "1", "stops": "h"},
+            2,
+            0,
+            marks=pytest.mark.validation,
+        ),
     ],
 )
 def test_a_cut_keeps_every_change_of_the_whole(small, edit, kept, more_km):
@@ -154,6 +161,7 @@ def test_edits_survive_the_url():
     assert parse(as_json(edits)) == edits
 
 
+@pytest.mark.validation
 def test_dagster_is_not_imported():
     code = "import sys, railcap.orchestration.what_if; sys.exit('dagster' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

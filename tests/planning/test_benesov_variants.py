@@ -8,6 +8,8 @@ import pytest
 from railcap import bundled
 from support import build, clock, rows
 
+pytestmark = pytest.mark.validation
+
 FOLDER = bundled.folder("data_raw") / "praha-benesov"
 STATIONS = {
     "Be": "Benešov u Prahy", "Če": "Čerčany", "Sn": "Senohraby", "Sr": "Strančice",
