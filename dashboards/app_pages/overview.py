@@ -7,13 +7,13 @@ import streamlit as st
 
 from railcap.reporting.maps import network_map, overview_map
 from railcap.reporting.shared import captions, corridor, escape
-from railcap.reporting.shared.language import Language
+from railcap.reporting.shared.language import Language, Sentence
 from railcap.reporting.views import occupancy, overview
 from ui import address, correction, downloads, links, maps, parts
 from ui.view import View, current
 
 # The five questions of the menus, each with its answers and the pages that say more.
-QUESTIONS: dict[str, dict[str, Callable[[View, Language], list[overview.Sentence]]]] = {
+QUESTIONS: dict[str, dict[str, Callable[[View, Language], list[Sentence]]]] = {
     "demand": {"relations": overview.underserved},
     "fullness": {"occupancy": overview.full_track, "loads": overview.full_trains},
     "punctuality": {"delays": overview.punctuality},
@@ -48,7 +48,7 @@ def show(view: View) -> None:
     links.to_page("findings")
 
 
-def prose(language: Language, sentences: list[overview.Sentence]) -> str:
+def prose(language: Language, sentences: list[Sentence]) -> str:
     """A paragraph for each run of sentences from one group of texts."""
     groups = groupby(sentences, lambda sentence: sentence[0].partition(".")[0])
     return "\n\n".join(" ".join(language.markdown(k, **v) for k, v in own) for _, own in groups)

@@ -64,7 +64,7 @@ def choose_use(own: Recognised, key: str, language: Language) -> Chosen | None:
             said = "start.guessed" if own.is_guess else "start.known"
             left.markdown(language.markdown(said, name=own.file.label, **what))
         elif own.fault:
-            cause = " ".join(language.stored(f.phrase, f.message) for f in own.fault.findings)
+            cause = language.cause(own.fault)
             left.markdown(language.markdown("start.unreadable", name=own.file.label, cause=cause))
         else:
             left.markdown(language.markdown("start.unknown", name=own.file.label))

@@ -1,6 +1,5 @@
 """What if a line is added, stops are skipped or a section is doubled?"""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,6 +8,7 @@ import streamlit as st
 from railcap.clock import format_time
 from railcap.findings import InputError
 from railcap.orchestration.what_if import Trial, try_out
+from railcap.reporting.exports.scenarios.study_toml import with_scenario
 from railcap.reporting.shared import corridor, line_names
 from railcap.reporting.views import what_if
 from railcap.reporting.views.paths import search
@@ -54,10 +54,8 @@ def asked_edits() -> list[Edit]:
 
 
 def trial(view: View, edits: list[Edit]) -> Trial:
-    file = view.result.path.stat()
-    version = (str(view.result.path), file.st_mtime_ns, file.st_size)
     with st.spinner(view.language.text("what_if.working")):
-        return cached_trial(view.result, version, view.scenario, what_if.as_json(edits))
+        return cached_trial(view.result, view.version, view.scenario, what_if.as_json(edits))
 
 
 @st.cache_resource(max_entries=16, show_spinner=False)
@@ -228,17 +226,16 @@ def show_outcome(view: View, edits: list[Edit]) -> None:
         st.download_button(
             view.language.text("what_if.download"),
             what_if.as_toml(view.result, view.scenario, edits).encode(),
-            file_name=re.sub(r"[^\w-]+", "_", f"{view.scenario}-{found.after[1]}") + ".toml",
+            file_name=parts.file_name(view.scenario, found.after[1], ending=".toml"),
             mime="application/toml",
             key="download_scenario",
             on_click="ignore",
             icon=":material/download:",
         )
         parts.note("what_if.download_note")
-    tables = what_if.as_toml(view.result, view.scenario, edits)
-    saving.as_scenario(
-        view, lambda source: source.with_scenario(tables), what_if.free_name(view.result)
-    )
+    name = what_if.free_name(view.result)
+    keys = what_if.scenario_keys(view.result, view.scenario, edits)
+    saving.as_scenario(view, lambda source: with_scenario(source.study(), name, keys), name)
     parts.heading("what_if.outcome")
     if found.kept:
         parts.notice("what_if.cut", kept=found.kept[0], total=found.kept[1])

@@ -43,7 +43,7 @@ def show(view: View) -> None:
             width=160,
         )
         is_asked = st.button(text("what_if.best.find"), key="best_find")
-    asked = (view.result.path, view.result.path.stat().st_mtime_ns, view.scenario, free)
+    asked = (view.version, free)
     if is_asked:
         st.session_state[_FOUND] = (asked, _search(view, free, seconds))
     answered, proposal = st.session_state.get(_FOUND, (None, None))
@@ -87,7 +87,7 @@ def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 def _files(scenario: str, proposal: "Proposal", name: str, source: Source) -> Changes:
     from railcap.orchestration.optimising import base_scenario
-    from railcap.reporting.exports.scenario import proposal_files
+    from railcap.reporting.exports.scenarios.proposal import proposal_files
 
     study = source.study()
     return proposal_files(study, base_scenario(study, scenario), proposal.draft, name)

@@ -1,6 +1,5 @@
 """Buttons for the files of `railcap export`. A file is built only when its button is pressed."""
 
-import re
 from functools import partial
 
 import streamlit as st
@@ -9,6 +8,7 @@ from railcap.reporting.exports import formats
 from railcap.reporting.exports.request import Request, Subject
 from railcap.reporting.shared.corridor import Corridor
 from railcap.warehouse import open_result
+from ui.parts import file_name
 from ui.view import View, current
 
 
@@ -42,7 +42,7 @@ def button(name: str, ending: str, subject: Subject) -> None:
     st.download_button(
         kind if is_second else f"{view.language.text(f'document.{name}')} ({kind})",
         partial(build, view, ending, subject),
-        file_name=re.sub(r"[^\w-]+", "_", "-".join(words)) + ending,
+        file_name=file_name(*words, ending=ending),
         key=f"download_{name}_{kind.lower()}",
         on_click="ignore",
         type="tertiary" if is_second else "secondary",

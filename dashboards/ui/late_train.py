@@ -14,7 +14,7 @@ MINUTES, USUAL_MINUTES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120), 15
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
-def _graph(_view: View, path: str, written_ns: int, scenario: str) -> EventGraph:
+def _graph(_view: View, version: object) -> EventGraph:
     """Built once for each version of a result."""
     return undisturbed(Railway.read(_view))
 
@@ -34,9 +34,8 @@ def choose(view: View, legs: pl.DataFrame) -> pl.DataFrame | None:
         options = {str(minutes): f"{minutes} min" for minutes in MINUTES}
         label = language.text("late.minutes")
         minutes = address.choose(language, "late_by", label, options, str(USUAL_MINUTES))
-    path = view.result.path
     with st.spinner():
-        graph = _graph(view, str(path), path.stat().st_mtime_ns, view.scenario)
+        graph = _graph(view, view.version)
         return follow(graph, train_id, int(seq), int(minutes) * 60)
 
 

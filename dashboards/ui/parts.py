@@ -45,8 +45,7 @@ def warn(key: str, /, **values: object) -> None:
 
 def refusal(key: str, error: InputError) -> None:
     """A notice whose `{cause}` is the error's messages, without their files."""
-    language = current().language
-    notice(key, cause=" ".join(language.stored(f.phrase, f.message) for f in error.findings))
+    notice(key, cause=current().language.cause(error))
 
 
 def some_of(some: int, total: int) -> str:
@@ -117,11 +116,10 @@ def table(source: Query | pl.DataFrame, name: str, columns: Sequence[str] | None
         key=f"table_{name}",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        parts = (view.result.path.stem, view.scenario, name)
         st.download_button(
             language.text("table.download"),
             partial(download, view, source, shown),
-            file_name=re.sub(r"[^\w-]+", "_", "-".join(parts)) + ".csv",
+            file_name=file_name(view.result.path.stem, view.scenario, name, ending=".csv"),
             mime="text/csv",
             key=f"download_{name}",
             on_click="ignore",
@@ -141,6 +139,10 @@ def _width(language: Language, values: pl.Series, *, is_pinned: bool) -> int | N
     longest = max(len(language.label(values.name)), *lengths)
     stands_out = max(lengths) == longest and longest > 1.5 * sum(lengths) / len(lengths)
     return min(30 + int(_LETTER_PX * longest), _WIDEST_TEXT_PX) if is_pinned or stands_out else None
+
+
+def file_name(*words: str, ending: str) -> str:
+    return re.sub(r"[^\w-]+", "_", "-".join(words)) + ending
 
 
 def download(view: View, source: Query | pl.DataFrame, columns: Sequence[str]) -> bytes:

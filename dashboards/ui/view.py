@@ -29,7 +29,7 @@ class View(Selection):
 
         `asked` must name all that the answer depends on, apart from the result and the scenario.
         """
-        answer: T = _kept(repr((self._version, asked)), work)
+        answer: T = _kept(repr((self.version, asked)), work)
         return answer
 
     def rows(self, query: Query, limit: int | None = None) -> pl.DataFrame:
@@ -37,7 +37,8 @@ class View(Selection):
         return self.kept((query, limit, window), partial(super().rows, query, limit)).clone()
 
     @cached_property
-    def _version(self) -> tuple[object, ...]:
+    def version(self) -> tuple[object, ...]:
+        """Differs for another result or scenario, and once a run has replaced the result."""
         path = self.result.path.resolve()
         return path, path.stat().st_mtime_ns, self.result.published_at, self.scenario
 

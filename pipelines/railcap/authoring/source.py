@@ -53,12 +53,6 @@ class Source:
         path = self.folder / SETTINGS_FILE
         return path.read_bytes().decode("utf-8-sig") if path.is_file() else ""
 
-    def with_scenario(self, tables: str) -> Changes:
-        """The change that adds these TOML tables to the end of study.toml."""
-        text = self.settings_text()
-        added = tables.replace("\n", "\r\n") if "\r\n" in text else tables
-        return {self.folder / SETTINGS_FILE: (text + added).encode()}
-
     def run(self, progress: Progress | None = None) -> Path:
         """Run the study as its files now are."""
         return railcap.run(self.folder, self.result, progress=progress)

@@ -42,7 +42,8 @@ def paths(
 ) -> None:
     """Find where one more train fits."""
     from railcap.planning.paths import PathRequest, find_paths
-    from railcap.reporting.views.paths.words import describe, save_as_scenario
+    from railcap.reporting.exports.scenarios.paths import save_paths
+    from railcap.reporting.views.paths.words import describe
     from railcap.warehouse import open_result
 
     request = PathRequest(
@@ -64,7 +65,7 @@ def paths(
         found = find_paths(opened, request)
         terminal.console().print(*describe(found), sep="\n")
         if save:
-            save_as_scenario(found, option or None, opened, save, name)
+            save_paths(found, option or None, opened, save, name)
             terminal.say(f"Added the scenario {name} to {save}. Run the study again to see it.")
 
 

@@ -3,7 +3,7 @@
 import tempfile
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -20,17 +20,16 @@ from railcap.planning.optimiser.design.brief import Brief, Draft, Tables
 from railcap.planning.optimiser.design.minutes import Effort
 from railcap.planning.optimiser.design.proposal import Proposal, propose
 from railcap.planning.optimiser.works.choice import propose_with_works
+from railcap.progress import Progress
 from railcap.readers.planning.works import read_works
 from railcap.readers.study_tables import warn_of_unread_files
 from railcap.reporting.exports.frontier import save_frontier
-from railcap.reporting.exports.scenario import check_name, save_proposal
+from railcap.reporting.exports.scenarios.proposal import save_proposal
+from railcap.reporting.exports.scenarios.study_toml import check_name
 from railcap.selection import Selection
 from railcap.study import Scenario, Source, Study, open_study
 from railcap.tables import TABLES
 from railcap.warehouse import Result, open_result
-
-# Told what is going on, and how many of how many parts of that are done.
-Progress = Callable[[str, int, int], None]
 
 # What the optimiser reads, with all that these are built from.
 _READ = (

@@ -58,6 +58,10 @@ class Edit(Section):
     speed_kmh: Positive | None = None
     retime: bool = True
 
+    def as_written(self) -> dict[str, Any]:
+        """Its keys as study.toml has them, without those that have their default."""
+        return self.model_dump(by_alias=True, exclude_defaults=True)
+
     @model_validator(mode="after")
     def _has_the_keys_of_its_action(self) -> Self:
         def spelt(keys: set[str]) -> list[str]:

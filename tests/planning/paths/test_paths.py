@@ -241,8 +241,11 @@ def test_brute_force_finds_no_other_departure(tmp_path, seed):
     assert found.departures.rows() == expected
 
 
-def test_a_path_is_saved_as_a_scenario(cli, tmp_path):
+@pytest.mark.parametrize("declared", ["", "scenarios = {t = {}}\n"], ids=["implied", "inline"])
+def test_a_path_is_saved_as_a_scenario(cli, tmp_path, declared):
     result = line(tmp_path, [MODEL])
+    settings = tmp_path / "study.toml"
+    settings.write_text(declared + settings.read_text(encoding="utf-8"), encoding="utf-8")
     command = [
         "paths",
         result.path,

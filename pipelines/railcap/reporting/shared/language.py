@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, lru_cache
+from typing import Any
 
 import polars as pl
 from babel import Locale, dates, numbers
@@ -15,6 +16,9 @@ from railcap.clock import format_time
 from railcap.findings import Finding, InputError
 from railcap.phrases import Entry, Phrase, Wording, entries
 from railcap.reporting.shared import escape
+
+# The key of a text, and the values that fill it.
+Sentence = tuple[str, dict[str, Any]]
 
 LANGUAGES = {"en": "English", "cs": "Čeština"}
 # The plural categories of each language, in the order in which a text lists its forms.
@@ -119,6 +123,10 @@ class Language(Wording):
 
     def error(self, error: InputError) -> str:
         return "\n".join(map(self.finding, error.findings))
+
+    def cause(self, error: InputError) -> str:
+        """Its messages on one line, without their files."""
+        return " ".join(self.stored(own.phrase, own.message) for own in error.findings)
 
     def format_field(self, value: object, format_spec: str) -> str:
         if isinstance(value, Phrase):

@@ -10,15 +10,13 @@ from rich.text import Text
 
 from railcap.arithmetic import round_half_up
 from railcap.planning.comparison.scenarios import Comparison
-from railcap.reporting.shared.language import Language
+from railcap.reporting.shared.language import Language, Sentence
 from railcap.reporting.summary import text_table
 from railcap.reporting.views import money, punctuality_changes
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-# The key of a text, and the values that fill it.
-Sentence = tuple[str, dict[str, object]]
 
 _DECIMALS = {
     "occupancy": 2, "overloaded": 0, "unrated": 0, "knock_on": 1, "conflicts": 0, "doubts": 0,

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from railcap.planning.comparison.money import Money
-from railcap.reporting.shared.language import Language
-
-_Sentences = Iterator[tuple[str, dict[str, object]]]
+from railcap.reporting.shared.language import Language, Sentence
 
 
 def amount(language: Language, value: float, currency: str | None) -> str:
@@ -20,7 +18,7 @@ def amount(language: Language, value: float, currency: str | None) -> str:
     return language.text("money.plain", amount=language.number(value, 0), currency=currency)
 
 
-def sentences(money: Money, language: Language) -> _Sentences:
+def sentences(money: Money, language: Language) -> Iterator[Sentence]:
     """What the change costs and buys in a year, as far as rates are given."""
 
     def sum_of(value: float) -> str:
@@ -44,7 +42,7 @@ def sentences(money: Money, language: Language) -> _Sentences:
         yield "benefit_ratio", {"ratio": language.number(money.time_value / change, 2)}
 
 
-def cautions(money: Money) -> _Sentences:
+def cautions(money: Money) -> Iterator[Sentence]:
     if money.is_year_assumed:
         yield "year_assumed", {}
     if not money.has_same_rates:

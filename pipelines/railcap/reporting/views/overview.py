@@ -3,7 +3,7 @@
 from typing import Any
 
 from railcap.categories import FREIGHT
-from railcap.reporting.shared.language import Language
+from railcap.reporting.shared.language import Language, Sentence
 from railcap.reporting.shared.queries import query
 from railcap.reporting.shared.ranges import has_range
 from railcap.reporting.views import delays, needs, occupancy, relations, stations
@@ -11,9 +11,6 @@ from railcap.reporting.views.punctuality import answer as on_time
 from railcap.reporting.views.punctuality import passing_on
 from railcap.selection import Selection
 from railcap.tables.loads import PASSENGER_SOURCES
-
-Sentence = tuple[str, dict[str, Any]]
-
 
 # A train is judged on its fullest link in the window. Counted trains come first.
 _CROWDING = query("overview/crowding", sources=list(PASSENGER_SOURCES))

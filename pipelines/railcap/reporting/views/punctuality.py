@@ -1,10 +1,10 @@
 """Punctuality, simulated and observed: sentences, queries and charts."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import polars as pl
 
-from railcap.reporting.shared.language import Language
+from railcap.reporting.shared.language import Language, Sentence
 from railcap.reporting.shared.queries import query
 from railcap.selection import Query, Selection
 from railcap.tables import Row
@@ -12,8 +12,6 @@ from railcap.tables import Row
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-# The key of a text, and the values that fill it.
-Sentence = tuple[str, dict[str, Any]]
 
 STATIONS = query("punctuality/stations")
 TRAINS = query("punctuality/trains")

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from railcap.planning.comparison.punctuality import Punctuality
-from railcap.reporting.shared.language import Language
-from railcap.reporting.views.punctuality import Sentence
+from railcap.reporting.shared.language import Language, Sentence
 from railcap.tables import Row
 
 _SHARE = "on_time_share"

@@ -1,7 +1,6 @@
 """Queries about station tracks and throats, and the sentences that name the fullest."""
 
-from typing import Any
-
+from railcap.reporting.shared.language import Sentence
 from railcap.reporting.shared.queries import query
 from railcap.selection import Query, Selection
 
@@ -28,7 +27,7 @@ def turns(station: str) -> Query:
     return query("stations/turns", station=station)
 
 
-def fullest(selection: Selection) -> list[tuple[str, dict[str, Any]]]:
+def fullest(selection: Selection) -> list[Sentence]:
     """The key and values of a sentence for the fullest track, and for the fullest throat."""
     return [
         (key, row)

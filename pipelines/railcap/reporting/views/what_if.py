@@ -13,6 +13,7 @@ from railcap.findings import InputError, finding
 from railcap.network.routing import link_graph
 from railcap.planning.paths.request import PathRequest
 from railcap.planning.paths.timings import Call, unhindered_runs
+from railcap.reporting.exports.scenarios.study_toml import to_declare
 from railcap.reporting.shared.language import Language
 from railcap.reporting.shared.queries import query
 from railcap.selection import Query, Selection
@@ -96,12 +97,10 @@ def parse(edits: str | Sequence[Mapping[str, Any]]) -> list[Edit]:
         ) from None
 
 
-def _keys(edit: Edit) -> dict[str, Any]:
-    return edit.model_dump(by_alias=True, exclude_defaults=True)
-
-
 def as_json(edits: Sequence[Edit]) -> str:
-    text = json.dumps([_keys(edit) for edit in edits], ensure_ascii=False, separators=(",", ":"))
+    text = json.dumps(
+        [edit.as_written() for edit in edits], ensure_ascii=False, separators=(",", ":")
+    )
     return text if edits else ""
 
 
@@ -148,9 +147,14 @@ def lineage(result: Result, scenario: str) -> list[str]:
 
 def as_toml(result: Result, scenario: str, edits: Sequence[Edit]) -> str:
     """What to add to the end of study.toml."""
+    keys = scenario_keys(result, scenario, edits)
+    scenarios = to_declare(result.settings, _scenarios(result), free_name(result), keys)
+    return "\n" + tomlkit.dumps({"scenarios": scenarios})
+
+
+def scenario_keys(result: Result, scenario: str, edits: Sequence[Edit]) -> dict[str, Any]:
+    """Those of a scenario that extends this one by the edits."""
     settings = result.settings
-    # Declaring one scenario would otherwise drop those that the timetables imply.
-    scenarios: dict[str, Any] = {} if settings.scenarios else {n: {} for n in _scenarios(result)}
     own: dict[str, Any] = {"extends": scenario}
     declared = [settings.scenarios.get(name) for name in lineage(result, scenario)]
     dates = [settings.date, *(one.date for one in declared if one and one.date)]
@@ -160,5 +164,5 @@ def as_toml(result: Result, scenario: str, edits: Sequence[Edit]) -> str:
         if date and date != dates[-1]:
             own["date"] = date
     if edits:
-        own["edits"] = [_keys(edit) for edit in edits]
-    return "\n" + tomlkit.dumps({"scenarios": {**scenarios, free_name(result): own}})
+        own["edits"] = [edit.as_written() for edit in edits]
+    return own

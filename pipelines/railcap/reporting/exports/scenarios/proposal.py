@@ -1,33 +1,19 @@
-"""Adds a scenario to a study, in files that a planner can edit. Nothing is overwritten."""
+"""Saves the optimiser's proposal as a scenario."""
 
 import csv
 import io
-import re
-import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
-
-import tomlkit
 
 from railcap.findings import InputError
 from railcap.planning.optimiser.design.brief import Draft
 from railcap.readers.planning.line_plans import LINES
 from railcap.reporting.exports.formats import write_whole
+from railcap.reporting.exports.scenarios.study_toml import check_name, with_scenario
 from railcap.settings import ScenarioSettings
 from railcap.study import SETTINGS_FILE, Scenario, Study, open_study
 from railcap.tables import Row
-
-
-def check_name(study: Study, name: str) -> Path:
-    """The study's folder, if it can take a new scenario of this name. Raises `InputError`."""
-    if study.folder is None:
-        raise InputError.of("cannot_write.scenario_without_study", file=study.name)
-    if not re.fullmatch(r"[\w-]+", name):
-        raise InputError.of("cannot_write.path_name", name=name, file=str(study.folder))
-    if any(own.name == name for own in study.scenarios):
-        raise InputError.of("cannot_write.path_name_taken", name=name, file=str(study.folder))
-    return study.folder
 
 
 def save_proposal(study: Study, base: Scenario, draft: Draft, name: str) -> None:
@@ -46,17 +32,18 @@ def proposal_files(study: Study, base: Scenario, draft: Draft, name: str) -> dic
     plan = _unused(folder / "planning" / "scenarios", name)
     if of_files:
         keys["lines"] = plan.relative_to(folder).as_posix()
-    own = [edit.model_dump(by_alias=True, exclude_defaults=True) for edit in draft.edits]
+    own = [edit.as_written() for edit in draft.edits]
     if edits := keys.pop("edits", []) + own:
         keys["edits"] = edits
-    settings = _with_scenario(study, folder / SETTINGS_FILE, name, keys)
-    return ({plan: _csv(of_files)} if of_files else {}) | {folder / SETTINGS_FILE: settings}
+    return ({plan: _csv(of_files)} if of_files else {}) | with_scenario(study, name, keys)
 
 
 def _inherited(study: Study, base: Scenario, plans: Mapping[int, Row]) -> dict[str, Any]:
-    """It extends the base. But an added line that it retimes cannot be inherited, so then it
-    extends the last scenario before that edit, and repeats what the later ones say.
-    """  # fmt: skip
+    """The keys by which the new scenario extends the base.
+
+    An added line that it retimes cannot be inherited. It then extends the last scenario before
+    that edit, and repeats what the later ones say.
+    """
     if not plans:
         return {"extends": base.name}
     since = base.lineage.index(base.edits[min(plans)][0])
@@ -74,8 +61,7 @@ def _inherited(study: Study, base: Scenario, plans: Mapping[int, Row]) -> dict[s
     if base.line_plans == ():
         keys["lines"] = []
     keys["edits"] = [
-        edit.model_dump(by_alias=True, exclude_defaults=True)
-        | ({"plan": _cells(plans[position])} if position in plans else {})
+        edit.as_written() | ({"plan": _cells(plans[position])} if position in plans else {})
         for position, (owner, edit) in enumerate(base.edits)
         if owner in base.lineage[since:]
     ]
@@ -109,21 +95,3 @@ def _unused(folder: Path, name: str) -> Path:
         number += 1
         path = folder / f"{name}-{number}.csv"
     return path
-
-
-def _with_scenario(study: Study, path: Path, name: str, keys: Mapping[str, Any]) -> bytes:
-    """The settings file as it is, with the scenario at its end if TOML allows that."""
-    old = path.read_bytes() if path.is_file() else b""
-    # Declaring one scenario would otherwise drop those that the timetables imply.
-    implied: dict[str, Any] = {own.name: {} for own in study.scenarios}
-    scenarios = ({} if study.settings.scenarios else implied) | {name: dict(keys)}
-    added = "\n" * (2 - old.endswith(b"\n") if old else 0) + tomlkit.dumps({"scenarios": scenarios})
-    new = old + (added.replace("\n", "\r\n") if b"\r\n" in old else added).encode()
-    try:
-        tomllib.loads(new.decode("utf-8-sig"))
-    except tomllib.TOMLDecodeError:
-        # The scenarios are an inline table, to which nothing can be appended.
-        document = tomlkit.parse(old.decode("utf-8-sig"))
-        document["scenarios"] = {**document.pop("scenarios").unwrap(), **scenarios}
-        return tomlkit.dumps(document).encode()
-    return new

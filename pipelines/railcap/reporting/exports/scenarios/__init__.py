@@ -1,0 +1,1 @@
+"""Adds a scenario to a study, in files that a planner can edit. Nothing is overwritten."""
