@@ -15,8 +15,8 @@ from railcap.planning.optimiser.events import RULE
 from railcap.planning.optimiser.exact.costs import cost_of
 from railcap.planning.optimiser.exact.model import Model, Ticks
 from railcap.planning.optimiser.exact.routes import Routes
-from railcap.planning.optimiser.exact.ties import tie
 from railcap.planning.optimiser.problem import Problem
+from railcap.planning.optimiser.ties import tie
 
 # With more nodes than this, CP-SAT's bound is no better than the plain one.
 _MOST_NODES = 60

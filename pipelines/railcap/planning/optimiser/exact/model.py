@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from ortools.sat.python.cp_model import CpModel, CpSolver, Domain, IntVar, LinearExpr
 
 from railcap.planning.optimiser.events import Ints
-from railcap.planning.optimiser.exact.ties import tie
 from railcap.planning.optimiser.problem import AnyOf, Mirror, Problem
+from railcap.planning.optimiser.ties import tie
 
 Ticks = LinearExpr | int
 # Two nodes, the lower number first.

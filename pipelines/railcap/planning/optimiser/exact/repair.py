@@ -12,8 +12,8 @@ from railcap.planning.optimiser.exact.costs import cost_of
 from railcap.planning.optimiser.exact.model import Model
 from railcap.planning.optimiser.exact.routes import Routes
 from railcap.planning.optimiser.exact.solver import Solver
-from railcap.planning.optimiser.exact.ties import tie
 from railcap.planning.optimiser.problem import Problem
+from railcap.planning.optimiser.ties import tie
 
 _WORK = 0.04
 _FIRST_SIZE = 2.0

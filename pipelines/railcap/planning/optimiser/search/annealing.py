@@ -104,7 +104,7 @@ class _Chain:
 
 def evaluate(network: EventNetwork, times: Ints) -> Solution:
     """The cost of a timetable that the network allows, as it stands."""
-    problem = Contraction(network, times)
+    problem = Contraction(network)
     return _solution(problem, _Chain(problem, times, [0]))
 
 
@@ -123,7 +123,7 @@ def improve(
     the same seed gives the same result. Ctrl+C ends the search and keeps the best so far.
     """
     began, stop = time.monotonic(), Event()
-    problem = Contraction(network, times)
+    problem = Contraction(network)
     count = _CHAINS if seconds is None else cores()
     chains = [_Chain(problem, times, [seed, number]) for number in range(count)]
 

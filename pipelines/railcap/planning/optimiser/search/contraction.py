@@ -11,6 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from railcap.planning.optimiser.events import RIDE, RULE, EventNetwork, Floats, Ints
+from railcap.planning.optimiser.ties import tie
 
 
 class Arcs(NamedTuple):
@@ -59,17 +60,16 @@ class Journeys(NamedTuple):
 
 
 class Contraction:
-    """`times` must be a timetable that the network allows: it settles the fixed activities."""
+    """For a network that allows some timetable, so that its fixed activities agree."""
 
-    def __init__(self, network: EventNetwork, times: Ints) -> None:
+    def __init__(self, network: EventNetwork) -> None:
         self.period = period = network.period
-        self._node = _components(network, network.lower == network.upper)
+        ties = tie(network, {})
+        self._node, self._after_node = ties
         self._first_event = np.unique(self._node, return_index=True)[1]
-        self._after_node = (times - times[self._first_event][self._node]) % period
 
         tail, head = self._node[network.tail], self._node[network.head]
-        offset = self._after_node[network.head] - self._after_node[network.tail] - network.lower
-        offset %= period
+        offset = ties.offsets(network)
         varies = tail != head
         distinct, merged = np.unique(
             np.column_stack([tail, head, offset])[varies], axis=0, return_inverse=True
