@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-import polars as pl
 import streamlit as st
 
 import railcap
@@ -82,7 +81,8 @@ def _show_proposal(view: View, proposal: "Proposal") -> None:
 
 
 def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    st.dataframe(pl.DataFrame(rows, list(headers), orient="row"), width="content", hide_index=True)
+    columns = {header: [row[at] for row in rows] for at, header in enumerate(headers)}
+    st.dataframe(columns, width="content", hide_index=True)
 
 
 def _files(scenario: str, proposal: "Proposal", name: str, source: Source) -> Changes:

@@ -3,6 +3,8 @@
 Trains ask for a track or a platform in order of time, and are at once given the earliest moment
 that those before them leave. So nobody waits for a place whose release is unknown. The only open
 waits are for an event that is planned earlier, and each has a limit: no day can deadlock.
+
+`arrays.py` describes the fields that it reads.
 """
 
 import math
