@@ -23,9 +23,9 @@ _BY_SUBJECT = {
     "rotations": rotations.STEPS,
     "separation": separation.STEPS,
     "capacity": capacity.STEPS,
-    "delays": delays.STEPS,
     "demand": demand.STEPS,
     "planning": planning.STEPS,
+    "delays": delays.STEPS,
     "result": result.STEPS,
 }
 
