@@ -20,8 +20,8 @@ _HRADEC = {"study": "hradec-pardubice", "scenario": "existing", "window": "after
 _BEROUN = {"study": "beroun-rakovnik", "scenario": "hrbek", "window": "pm_peak"}
 # For each picture, the page, the choices in its URL and its height in pixels.
 PICTURES = {
-    "overview": ("", _HRADEC, 1085),
-    "diagram": ("diagram", _BEROUN, 960),
+    "overview": ("", _HRADEC, 1450),
+    "diagram": ("diagram", _BEROUN, 1140),
     "section": ("section", _BEROUN, 940),
 }
 
