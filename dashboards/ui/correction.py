@@ -15,10 +15,10 @@ from ui.view import View
 
 @dataclass(frozen=True)
 class _Before:
-    """A correction may join or split sections, so `link` finds this one's successor."""
+    """A correction may join or split sections, so `points` finds this one's successors."""
 
     view: tuple[str, str]
-    link: tuple[str, str]
+    points: list[str]
     fullest: dict[str, Row]
 
 
@@ -94,9 +94,10 @@ def _save(view: View, source: Source, correction: corrections.Correction) -> Non
     except InputError as error:
         writing.refuse(error, view.language)
         return
+    links = view.table("links", "from_point, to_point", section_id=section_id)
     before = _Before(
         (str(view.result.path), view.scenario),
-        view.table("links", "from_point, to_point", section_id=section_id).row(0),
+        [*links["from_point"], *links["to_point"]],
         section.fullest_tracks(view, section_id),
     )
     # Without a section to remember, the section page opens on the corrected one.
@@ -112,11 +113,12 @@ def _before(view: View) -> _Before | None:
 
 
 def corrected_section(view: View) -> str | None:
-    """The section that was last corrected, as the new result names it."""
+    """The section that was last corrected, or its fullest part if it is now split."""
     if not (before := _before(view)):
         return None
-    found = view.table("links", "section_id", from_point=before.link, to_point=before.link)
-    return found["section_id"][0] if found.height else None
+    found = view.table("links", "section_id", from_point=before.points, to_point=before.points)
+    ids = found["section_id"].unique().sort().to_list()
+    return max(ids, key=lambda own: view.one(section.tracks(own))["occupancy"] or 0, default=None)
 
 
 def show_outcome(view: View, section_id: str) -> None:

@@ -111,3 +111,10 @@ def test_values_in_markdown_stay_text():
     assert EN.markdown("findings.place", file="**x** <b>", row=3) == r"\*\*x\*\* \<b\>, row 3"
     assert escape.markdown(":smile:") == "\\:\u2060smile\\:"
     assert escape.chart("<b>A & B</b>") == "&lt;b&gt;A &amp; B&lt;/b&gt;"
+
+
+def test_a_name_that_ends_in_a_full_stop_gets_no_second_one():
+    assert EN.fill("Most at **{at}**. Then {at}.", {"at": "Brno hl.n."}) == (
+        "Most at **Brno hl.n.** Then Brno hl.n."
+    )
+    assert EN.fill("Most at {at}.", {"at": "Kolín"}) == "Most at Kolín."

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -83,9 +84,11 @@ class Language(Wording):
         self, template: str, values: Mapping[str, object], escaped: Callable[[str], str] = str
     ) -> str:
         """Fill in a page's text. Numbers get two decimals at most, unless it gives a format."""
-        pieces = []
+        pieces: list[str] = []
         for literal, name, spec, conversion in self.parse(template):
-            pieces.append(literal)
+            # A name such as "Praha hl.n." brings the sentence's full stop with it.
+            has_stop = bool(pieces) and pieces[-1].endswith(".")
+            pieces.append(re.sub(r"^(\**)\.(?= |$)", r"\1", literal) if has_stop else literal)
             if name is not None:
                 value = self.convert_field(values[name], conversion)
                 if isinstance(value, float) and (not spec or "|" in spec):
