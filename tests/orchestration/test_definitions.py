@@ -145,7 +145,8 @@ def test_a_failed_run_is_executed_again_from_its_failure(line, tmp_path, monkeyp
             job, instance, tags=tags, asset_selection=selection, reexecution_options=options
         ) as again:
             steps = {event.step_key for event in again.get_step_success_events()}
-    assert steps == {"demand", "result", "published_result"}
+    # The delays wait for the demand, which gives them their passengers.
+    assert steps == {"demand", "result", "published_result"} | (set() if selection else {"delays"})
     assert (computed.count("occupations"), computed.count("demand_relations")) == (1, 2)
     with railcap.open_result(out) as result:
         assert rows(result.table("section_occupancy"), "trains", window_name="daytime") == [(1,)]
